@@ -1,13 +1,28 @@
 seeds:
   - name: products
     description: >
-      One row per built-in product. A shorter gap to the next dose is reported, and excludes the
-      person only where a study says so. A dose before first_available has a wrong date.
+      The catalogue: one row per product or formulation. Lists have bars between. A dose before
+      first_available has a wrong date, and a shorter gap than min_days_between_doses is reported.
     config:
       column_types:
         product: varchar(200)
+        diseases: varchar(200)
+        formulation_of: varchar(200)
+        doses: integer
         min_days_between_doses: integer
         first_available: date
+        first_public_use: date
+        atc: varchar(200)
+        cvx: varchar(2000)
+        names: varchar(2000)
+
+  - name: diseases
+    description: >
+      One row per disease, with the words for it and its pathogen. The models do not read it.
+    config:
+      column_types:
+        disease: varchar(200)
+        names: varchar(2000)
 
   - name: attrition_rules
     description: >

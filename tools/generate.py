@@ -40,7 +40,7 @@ def write_demo(target: Path) -> None:
             folder / "data",
             Input(),
             further=OPTIONAL_FURTHER,
-            products=[],
+            products={},
             scratch=folder,
         )
         for seed, declared in seeds("demo/demo.yml").items():

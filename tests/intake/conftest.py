@@ -15,7 +15,7 @@ DOSES = "person_id,dose_date,product\n"
 class Loaded:
     def __init__(self, connection, extract):
         self.connection, self.extract = connection, extract
-        self.warnings = "\n".join(extract.warnings)
+        self.warnings = "\n".join([*extract.warnings, *map(str, extract.findings)])
 
     def rows(self, table, columns="* exclude (source_file, source_line)"):
         """Sorted rows, with dates as text; bare values if there is one column."""
@@ -62,7 +62,7 @@ def read(data, tmp_path, connect):
             if not (named or block.layout):
                 (data / f"{table}.csv").write_text(content)
         connection = connect()
-        options = {"further": further, "products": products, "tables": tables}
+        options = {"further": further, "products": {p: p for p in products}, "tables": tables}
         extract = load(connection, Path(folder), block, scratch=tmp_path / "scratch", **options)
         return Loaded(connection, extract)
 

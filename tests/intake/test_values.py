@@ -117,7 +117,6 @@ def test_the_decimal_mark_is_decided_by_the_column():
         ("result", {"Não Detectável": "negative", "DETECTED": "positive", "NA": None}),
         ("result", {"+": "positive", "-": "negative"}),
         ("test_type", {"RT-PCR": "pcr", "TESTE RÁPIDO - ANTÍGENO": "antigen"}),
-        ("product", {"Comirnaty": "BNT162b2", "207": "mRNA-1273", "coronavac": "CoronaVac"}),
         ("reason", {"Pre-travel": "pre_travel"}),
     ],
 )

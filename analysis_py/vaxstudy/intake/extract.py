@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from duckdb import DuckDBPyConnection
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.intake import omop
 from vaxstudy.intake.files.folder import describe
 from vaxstudy.intake.files.staging import reading_settings
 from vaxstudy.intake.mapping import checks, merging
@@ -29,7 +30,7 @@ def load(
     mapping: Input,
     *,
     further: Collection[str],
-    products: Collection[str],
+    products: Mapping[str, str],
     scratch: Path,
     tables: Collection[str] | None = None,
     aliases: Mapping[str, str] | None = None,
@@ -50,12 +51,17 @@ def load(
         Workspace(connection) as work,
     ):
         files = Files(Path(folder), Path(copies), aliases)
-        feeds = plan(files, mapping, further, TABLES if tables is None else tables)
+        tables = TABLES if tables is None else tables
+        tailored = {}
+        if "omop" in mapping.layout:
+            tailored["omop"], found = omop.tailor(work, files, mapping, tables)
+            extract.findings.extend(found)
+        feeds = plan(files, mapping, further, tables, tailored)
         _check_names(mapping, [feed for found in feeds.values() for feed in found])
         checksums = {path: background.submit(describe, files.folder, path) for path in files.opened}
         _create_tables(work, feeds)
-        for found in feeds.values():
-            _load_table(work, found, Context(files, mapping, products), extract)
+        for sources in feeds.values():
+            _load_table(work, sources, Context(files, mapping, products), extract)
         extract.files.extend(
             checksums[path].result() if path in checksums else describe(files.folder, path)
             for path in sorted(files.opened)

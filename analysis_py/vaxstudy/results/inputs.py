@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from vaxstudy.findings import Finding
+
 
 @dataclass(frozen=True)
 class File:
@@ -30,6 +32,7 @@ class Extract:
     """Rows that the mapping's `where` or `adds_persons` says are not of the table."""
     files: list[File] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     searches: dict[str, list[str]] = field(default_factory=dict)
     """Each name or pattern that was looked for in the data folder, and the files that it found."""
     settings: str = ""
@@ -51,6 +54,7 @@ class Extract:
             "columns": {table: set(names) for table, names in plain["columns"].items()},
             "offered": set(plain["offered"]),
             "files": [File(**file) for file in plain["files"]],
+            "findings": [Finding(**finding) for finding in plain.get("findings", [])],
         }
         return cls(**plain | typed)
 

@@ -21,6 +21,7 @@ TABLES = {
         "dose_date": "date",
         "product": "product",
         "dose_number": "dose_number",
+        "disease": "disease",
     },
     "tests": {
         "test_id": "identifier",
@@ -32,6 +33,7 @@ TABLES = {
         "reason": "reason",
         "symptom_onset_date": "date",
         "variant": "variant",
+        "pathogen": "text",
     },
     "admissions": {
         "person_id": "identifier",
@@ -53,7 +55,7 @@ TABLES = {
 # One column of each group must be supplied.
 REQUIRED: dict[str, list[tuple[str, ...]]] = {
     "persons": [("person_id",), ("birth_date", "birth_year", "age")],
-    "vaccinations": [("person_id",), ("dose_date",), ("product",)],
+    "vaccinations": [("person_id",), ("dose_date",), ("product", "disease")],
     "tests": [("person_id",), ("sample_date", "report_date"), ("result",)],
     "admissions": [("person_id",), ("admission_date",)],
     "events": [("person_id",), ("event_date",), ("kind",)],

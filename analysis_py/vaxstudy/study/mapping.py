@@ -96,6 +96,10 @@ class Column(Section):
     """How this column's dates are written, where their values leave it open."""
     last_year: Annotated[int, Field(ge=1950, le=2099)] | None = None
     """The latest year that a two-digit year can mean."""
+    unit: Text | None = None
+    """For an age: the file's column that says years, months, weeks or days."""
+    code_system: Literal["cvx"] | None = None
+    """For a product: its numbers are CVX codes, even if none of them shows it."""
     optional: bool = False
     """Carry on if the file lacks the column."""
 
@@ -152,6 +156,8 @@ class Source(Reading):
     """Our column: the file's. In a list, the first with a value counts. Like names need none."""
     repeat: list[dict[Name, Choices]] = []
     """For a wide file: the columns of each record that a row can hold, such as each dose."""
+    vaccinated: Annotated[Choices, Field(max_length=1)] = []
+    """A flag that says the person was vaccinated. With no dose to show for it, they are out."""
     adds_persons: bool = True
     """False for a source of persons that only adds to those of the others: deaths, say."""
     repeats_persons: bool = False
@@ -205,6 +211,10 @@ class Input(Reading):
     """The types of further columns. Text, unless given."""
     priority: dict[Name, list[Name]] = {}
     """For each of our columns, the sources to believe first. By default, the order listed."""
+    identifiers: Literal["exact", "loose"] = "exact"
+    """`loose` links an unknown identifier if only zeros, case or punctuation set it apart."""
+    ignore: Texts = []
+    """Files, sheets and columns to leave unread without a warning. Patterns are allowed."""
     max_rejected: Annotated[float, Field(ge=0, le=1)] = 0.01
     """Stop when more than this share of a source's records cannot be read in full."""
 

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import combinations
 
 from vaxstudy.errors import suggest
+from vaxstudy.findings import kinds
 from vaxstudy.study.analysis import (
     ALL,
     MAIN,
@@ -18,6 +19,7 @@ from vaxstudy.study.analysis import (
 )
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.monitoring import Hypothesis
+from vaxstudy.study.products import extended
 from vaxstudy.study.safe_yaml import Place
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -40,7 +42,7 @@ def _shipped(seed: str, column: str) -> tuple[str, ...]:
 
 
 def known_products(study: Study) -> list[str]:
-    return list(dict.fromkeys([*_shipped("products", "product"), *study.products]))
+    return list(extended(study.own_products))
 
 
 def sample_place(name: str) -> Place:
@@ -129,6 +131,7 @@ def _refuse(is_wrong: object, place: Place, problem: str) -> None:
 
 def _check_names(study: Study) -> None:
     _refuse(MAIN not in study.analyses, ("analyses",), "a study needs an analysis named 'main'.")
+    _known(("accept",), "finding", study.accept, kinds())
     taken = {
         "samples": [MAIN],
         "groupings": [MAIN],

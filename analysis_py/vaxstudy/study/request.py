@@ -11,6 +11,7 @@ from vaxstudy.study.input_tables import further_by_table
 from vaxstudy.study.loader import StudyFile, read_study_file
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.plan import Columns, Plan, choose, further_columns, make_plan
+from vaxstudy.study.products import words_for
 
 Studies = str | Path | Sequence[str | Path]
 
@@ -44,8 +45,9 @@ class Request:
         return sorted({name for file in self.files for name in further_columns(file.study)})
 
     @property
-    def products(self) -> list[str]:
-        return [name for file in self.files for name in file.study.products]
+    def products(self) -> dict[str, str]:
+        """The studies' own products, by each word for them."""
+        return words_for(product for file in self.files for product in file.study.own_products)
 
     @property
     def tables(self) -> list[str]:

@@ -107,6 +107,11 @@ class Vaccines(Section):
     """By the product of dose 1. A shorter gap excludes the person."""
     counted_from: date | None = None
     """Ignore earlier doses, such as last season's."""
+    same_dose_days: Annotated[int, Field(ge=0, le=60)] | None = None
+    """A product's dose this soon after another is the same dose. By default 3, or 0 for a product
+    with a `min_days_to_second_dose`."""
+    missing_doses: Literal["exclude", "renumber"] | None = None
+    """For a later dose with no earlier one on record. Format 2 excludes, and format 1 renumbers."""
 
 
 class PriorInfection(Section):

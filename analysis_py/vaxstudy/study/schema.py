@@ -17,6 +17,7 @@ from vaxstudy.study.conditions import Where
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.monitoring import Monitoring
 from vaxstudy.study.outcomes import CodeList, Covariate, Outcome
+from vaxstudy.study.products import OwnProduct
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.section import Name
 from vaxstudy.study.survival import (
@@ -62,8 +63,8 @@ def overlay(
 class Study(Sample):
     """A study file. Its selection and matching rules are those of the sample `main`."""
 
-    format: Literal[1] = 1
-    """The version of the study-file format."""
+    format: Literal[1, 2] = 1
+    """The version of the study-file format. In format 2, a grave finding stops the study."""
     name: Name
     """By default the file's name, or its folder's for study.yml."""
     extends: Name | None = None
@@ -73,8 +74,12 @@ class Study(Sample):
     """The protocol or publication that the study follows."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     input: Input = Input()
-    products: list[Product] = []
-    """Products in the data, besides the built-in ones."""
+    disease: Name | None = None
+    """`covid19`, `influenza`, `rsv` or your own. By default, the one that the data implies."""
+    products: list[Product | OwnProduct] = []
+    """Products in the data, besides the catalogue's. A bare name is against `disease`."""
+    accept: list[Name] = []
+    """The codes of grave findings that you have looked into, which then only warn."""
     exposure: Annotated[Grouping, Field(min_length=1)]
     """The exposure levels, or a cohort's periods. They cannot overlap."""
     nested_periods: Levels = {}
@@ -100,6 +105,10 @@ class Study(Sample):
     @cached_property
     def _main_rules(self) -> dict[str, Any]:
         return self.model_dump(include=set(Sample.model_fields), exclude_defaults=True)
+
+    @property
+    def own_products(self) -> list[OwnProduct]:
+        return [p if isinstance(p, OwnProduct) else OwnProduct(name=p) for p in self.products]
 
     def levels(self, grouping: str = MAIN) -> dict[str, list[Window]]:
         if grouping == MAIN:

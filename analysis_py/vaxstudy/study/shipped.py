@@ -11,5 +11,5 @@ ROOT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parent.pare
 @cache
 def code_digest() -> str:
     """Changes with any of our code, so that an upgrade reuses nothing that older code made."""
-    paths = [*_PACKAGE.rglob("*.py"), *_PACKAGE.rglob("*.yml"), ROOT / "seeds" / "synonyms.csv"]
+    paths = [*_PACKAGE.rglob("*.py"), *_PACKAGE.rglob("*.yml"), *(ROOT / "seeds").glob("*.csv")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()

@@ -173,7 +173,7 @@ class Project(Outline):
         return {
             "further_columns": further_by_table(self.extract.columns),
             "input_tables": {table: sorted(names) for table, names in self.extract.columns.items()},
-            "products": self.request.products,
+            "products": sorted(set(self.request.products.values())),
             "column_types": dict(self.request.mapping.types),
         }
 

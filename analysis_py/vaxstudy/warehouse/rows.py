@@ -23,7 +23,7 @@ def seeds(file: str) -> dict[str, dict[str, Any]]:
 def row_tables() -> dict[str, dict[str, Any]]:
     """The studies' tables, and the shipped rules that the models read."""
     declared = seeds("studies/studies.yml") | seeds("rules.yml")
-    return {name: seed for name, seed in declared.items() if name != "synonyms"}
+    return {name: seed for name, seed in declared.items() if name not in ("synonyms", "diseases")}
 
 
 def row_models(studies: dict[str, list[Row]]) -> dict[str, str]:

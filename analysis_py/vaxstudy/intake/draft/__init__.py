@@ -7,13 +7,18 @@ from vaxstudy.intake.draft.proposal import Proposal, propose
 from vaxstudy.intake.draft.starter import compose, generic_rules
 from vaxstudy.study import load_study, presets
 from vaxstudy.study.plan import further_columns
+from vaxstudy.study.products import words_for
 
 
 def draft(preset: str | None, data: Path | None) -> tuple[str, list[str]]:
     """The file's text, and what only the user can decide."""
     study = load_study(preset) if preset else None
     proposal = propose(data) if data else Proposal()
-    trial = try_out(data, proposal.block, study.products if study else ()) if data else None
+    trial = (
+        try_out(data, proposal.block, words_for(study.own_products if study else ()))
+        if data
+        else None
+    )
     decisions = [*proposal.decisions, *(trial.problems if trial else ())]
     if preset and study:
         opening = f"A copy of the preset {preset}. Change whatever your protocol does otherwise."

@@ -35,7 +35,7 @@ class Trial:
     last_day: date | None = None
 
 
-def try_out(folder: Path, block: Mapping[str, Any], products: Collection[str]) -> Trial:
+def try_out(folder: Path, block: Mapping[str, Any], products: Mapping[str, str]) -> Trial:
     mapping = Input.model_validate({**block, "max_rejected": 1})
     trial = Trial()
     with (

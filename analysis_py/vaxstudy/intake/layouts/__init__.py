@@ -1,5 +1,6 @@
 """Known registry layouts. Each is an `input:` block in a YAML file of this folder."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -24,11 +25,11 @@ def all_sources(name: str) -> list[Source]:
     return [source for table in TABLES for source in getattr(layout(name), table)]
 
 
-def layout_sources(mapping: Input, table: str) -> list[Source]:
+def layout_sources(mapping: Input, table: str, tailored: Mapping[str, Input]) -> list[Source]:
     """The sources of a table in the study's layouts, with the study's changes to them."""
     sources = []
     for name, use in mapping.layout.items():
-        shipped = layout(name)
+        shipped = tailored.get(name) or layout(name)
         one_file = len({source.file for source in all_sources(name)}) == 1
         for source in getattr(shipped, table) if table in (use.tables or TABLES) else []:
             changes = {k: getattr(use, k) or getattr(shipped, k) for k in Reading.model_fields}

@@ -77,12 +77,16 @@ class Files:
 
 
 def plan(
-    files: Files, mapping: Input, further: Collection[str], tables: Collection[str]
+    files: Files,
+    mapping: Input,
+    further: Collection[str],
+    tables: Collection[str],
+    tailored: Mapping[str, Input],
 ) -> dict[str, list[Feed]]:
-    """The feeds of each table that the data supplies."""
+    """The feeds of each table that the data supplies. `tailored` layouts replace shipped ones."""
     feeds = {}
     for table in TABLES:
-        found = list(_feeds(files, mapping, table, further)) if table in tables else []
+        found = list(_feeds(files, mapping, table, further, tailored)) if table in tables else []
         if any(feed.source.adds_persons for feed in found):
             feeds[table] = found
         elif table in tables and table in REQUIRED_TABLES:
@@ -123,10 +127,16 @@ def _reads(choice: Column) -> list[str]:
     return [*([choice.column] if choice.column else []), *choice.when]
 
 
-def _feeds(files: Files, mapping: Input, table: str, further: Collection[str]) -> Iterator[Feed]:
+def _feeds(
+    files: Files,
+    mapping: Input,
+    table: str,
+    further: Collection[str],
+    tailored: Mapping[str, Input],
+) -> Iterator[Feed]:
     own = getattr(mapping, table) or [Source(name=table, optional=True)]
     wanted = [*TABLES[table], *(further if table in TAKE_FURTHER_COLUMNS else ())]
-    for source in (*own, *layout_sources(mapping, table)):
+    for source in (*own, *layout_sources(mapping, table, tailored)):
         shared = {
             k: getattr(mapping, k) for k in Reading.model_fields if getattr(source, k) is None
         }

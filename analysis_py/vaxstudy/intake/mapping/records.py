@@ -1,6 +1,6 @@
 """A feed's staged text as records in our terms: one query, joined to each column's meanings."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from vaxstudy.errors import InputError
@@ -21,7 +21,7 @@ from vaxstudy.study.synonyms import fold
 class Context:
     files: Files
     mapping: Input
-    products: Collection[str]
+    products: Mapping[str, str]
 
     def reader(self, feed: Feed, name: str, choice: Column) -> Reader:
         further = self.mapping.types.get(name, "flag" if name in FURTHER_FLAGS else "text")

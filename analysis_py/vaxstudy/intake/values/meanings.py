@@ -10,6 +10,8 @@ from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.values.codes import BLANKS, NULLS, vocabulary
 from vaxstudy.intake.values.dates import parse_dates
 from vaxstudy.intake.values.numbers import decimal_text, parse_numbers
+from vaxstudy.intake.values.products import looks_like_cvx, parse_products
+from vaxstudy.study.catalogue import catalogue, diseases_in
 from vaxstudy.study.mapping import Column, Source
 from vaxstudy.study.synonyms import fold, synonyms
 
@@ -34,7 +36,8 @@ class Reader:
     source: Source
     shared_codes: Mapping[str, str | None]
     """The codes given for every source."""
-    products: Collection[str]
+    products: Mapping[str, str]
+    """The studies' own, by each word for them."""
     where: str
     counts_from_1960: bool = False
 
@@ -93,13 +96,14 @@ class Reader:
                 meanings[value] = None
             elif lookup is None:
                 # Beside a registry's own numbering, 1 needn't be yes, nor 208 a CVX code.
-                if not (self.kind in _CODES and text.isdigit() and any(map(str.isdigit, folded))):
+                is_own = self.kind in _CODES and text.isdigit() and any(map(str.isdigit, folded))
+                if self.kind == "product" or not is_own:
                     texts[value] = key
             elif fold(key) in lookup:
                 texts[value] = lookup[fold(key)]
         if self.choice.otherwise and self.kind in _FREE_TEXT and lookup is None:
             texts = {}
-        parsed = self.parse(set(texts.values()))
+        parsed = self.parse(set(texts.values()), self._is_cvx(values))
         meanings |= {value: parsed[text] for value, text in texts.items() if text in parsed}
         if self.choice.otherwise is None:
             return meanings
@@ -111,7 +115,16 @@ class Reader:
             re.sub(r"[\W_]", "", text)[: self.choice.prefix].upper() if self.choice.prefix else text
         )
 
-    def parse(self, texts: Collection[str]) -> Meanings:
+    def _is_cvx(self, values: Collection[str]) -> bool:
+        return self.kind == "product" and bool(
+            self.choice.code_system or looks_like_cvx(values, self.codes, self.choice.column or "")
+        )
+
+    def parse(self, texts: Collection[str], is_cvx: bool = True) -> Meanings:
+        if self.kind == "product":
+            return parse_products(texts, self.products, is_cvx)
+        if self.kind == "disease":
+            return {text: _disease(text) for text in texts}
         if self.kind in _FREE_TEXT:
             return {text: text or None for text in texts}
         if self.kind == "date":
@@ -124,7 +137,7 @@ class Reader:
                 counts_from_1960=self.counts_from_1960,
             )
             return {text: day.isoformat() for text, day in dates.items() if day}
-        words = vocabulary(self.kind, texts, self.products if self.kind == "product" else ())
+        words = vocabulary(self.kind, texts)
         known = {text: words[fold(text)] or None for text in texts if fold(text) in words}
         if self.kind in _CODES:
             return known
@@ -146,8 +159,9 @@ class Reader:
         return str(int(number)) if whole and lowest <= number <= highest else None
 
     def _allowed(self) -> list[str]:
-        declared = self.products if self.kind == "product" else ()
-        return sorted({*synonyms(self.kind).values(), *declared} - {""})
+        if self.kind == "product":
+            return sorted({*catalogue(), *self.products.values()})
+        return sorted(set(synonyms(self.kind).values()) - {""})
 
     def _declared(self, meaning: str | None) -> str | None:
         """A meaning that the study file gives, which must itself be readable."""
@@ -161,3 +175,10 @@ class Reader:
 
     def constant(self) -> str | None:
         return self._declared(self.choice.value)
+
+
+def _disease(text: str) -> str | None:
+    """Our name for it. One that we don't know keeps its own, in case a study has it."""
+    if fold(text) in synonyms("unknown"):
+        return None
+    return "|".join(sorted(diseases_in(text))) or re.sub(r"\W+", "_", text.lower()).strip("_")

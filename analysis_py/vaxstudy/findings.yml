@@ -1,0 +1,325 @@
+# What each finding means. `grade` decides its level from its share of the records:
+#   note   always a note            doubt  warns over 1%
+#   fault  warns over 1%, and stops over 20%
+#   slip   always warns, and stops over 1%
+#   warn   always warns             stop   always stops
+# A rule of marts.data_quality has the code of its name, with underscores for spaces.
+
+# Files and columns
+empty_table:
+  grade: stop
+  what: A table that the study needs has no usable record.
+  effect: No estimate can be right.
+  setting: Export it again, or check `file:` and `where:` under `input:`.
+nothing_selected:
+  grade: warn
+  what: No row of a file meets the `where:` of its source.
+unread_part:
+  grade: warn
+  what: A file or sheet that looks like more of a table is not read.
+  effect: Lost doses pass for unvaccinated people, and lost tests or deaths for none.
+  setting: Add it to the table's sources under `input:`, or list it under `ignore:` there.
+unread_file:
+  grade: note
+  what: A file or sheet is not read.
+unread_columns:
+  grade: note
+  what: Some columns are not read.
+doubtful_column:
+  grade: warn
+  what: A column that may change what a row means is not read in full.
+  effect: VE could move either way.
+  setting: Map it or filter on it, or list it under `ignore:` in `input:`.
+column_read:
+  grade: note
+  what: A column was read although the study does not map it.
+  setting: To leave it unread, list it under `ignore:` in `input:`.
+death_column_read:
+  grade: warn
+  what: A column was taken for the date of death from any cause.
+  effect: If it dates only some deaths, the other dead are still followed.
+  setting: "Confirm it with `columns: {death_date: COLUMN}`, or list it under `ignore:` in `input:`."
+guessed_encoding:
+  grade: note
+  what: A file is not UTF-8, and was read as Windows-1252.
+  setting: If its accents come out wrong, set `encoding:`.
+rows_left_out:
+  grade: note
+  what: Rows were left out as not of this table, by the mapping's `where:` or `adds_persons:`.
+records_end_early:
+  grade: warn
+  what: A table's records stop inside the study, while another's go on.
+  effect: Missing doses make the vaccinated look unvaccinated, which pulls VE towards 0. Missing outcomes distort rates and risks.
+  setting: Add the missing records, or end `period` sooner.
+records_break_off:
+  grade: warn
+  what: A table has a gap in its records inside the study.
+  effect: Missing doses make the vaccinated look unvaccinated, which pulls VE towards 0. Missing outcomes distort rates and risks.
+  setting: Add the missing records, or keep `period` clear of the gap.
+input_changed:
+  grade: warn
+  what: The input or the study has changed since the marts were built.
+  effect: The results are of things as they were then.
+  setting: Compile and build again.
+engine:
+  grade: warn
+  what: The database gave cause for a warning.
+
+# Lines and values
+malformed_line:
+  grade: fault
+  what: Lines have more or fewer cells than the header, and were not read.
+  effect: Whoever a line of persons or doses may belong to is excluded. VE could move either way.
+  setting: "Look for a stray separator or quote. If lines just leave out their last empty cells, set `pad_short_lines: true`."
+no_person_identifier: &nameless
+  grade: fault
+  what: Records have no person identifier, and were rejected.
+  effect: Lost doses pass for unvaccinated people.
+  setting: Restore the identifiers.
+missing_identifier: *nameless
+repeated_header:
+  grade: note
+  what: The header is repeated among the records, and was skipped.
+row_of_totals:
+  grade: note
+  what: A row of totals was skipped.
+unknown_code: &unread
+  grade: fault
+  what: Codes are unknown, and were blanked.
+  effect: A dose without its date or product excludes the person. VE could move either way.
+unreadable_date: {<<: *unread, what: "Dates cannot be read, and were blanked."}
+unreadable_number: {<<: *unread, what: "Numbers cannot be read, and were blanked."}
+not_in_the_look_up: {<<: *unread, what: "Values are not in their look-up, and were blanked."}
+another_row_of_this_person_is_unreadable:
+  grade: fault
+  what: Rows were rejected because another row of the same person cannot be read.
+  effect: VE describes those who are left.
+  setting: Correct the unreadable rows.
+placeholder_date:
+  grade: doubt
+  what: Placeholder dates, such as 9999-12-31 or 1900-01-01, were read as no value.
+  effect: A person with no birth date has no age, and a dose with a product but no date excludes the person.
+  setting: Confirm them under `missing:` in `input:`.
+partial_birth_date:
+  grade: note
+  what: Births without a day were dated to the first of their month or year.
+borrowed_date_order:
+  grade: warn
+  what: A column spells its dates in several ways, and one took its order of day and month from another.
+  effect: If that is wrong, records fall in the wrong windows.
+  setting: Confirm it with `date_format:`, or export one spelling.
+text_like_no_value:
+  grade: warn
+  what: The text 'NA' was kept as a value.
+  effect: If it means no value, unlike people are matched on it.
+rounded_values:
+  grade: warn
+  what: A column of text holds numbers in scientific notation, whose last digits may be lost.
+  effect: Different households or areas may be matched as one.
+  setting: Export the column as text.
+spelt_in_several_ways:
+  grade: doubt
+  what: Values differ from a commoner one only in case, accents or spacing.
+  effect: Each spelling is a stratum of its own, and a condition on one misses the others.
+  setting: They are in marts.input_spellings. Merge them under `codes:` in `input:`.
+record_void:
+  grade: doubt
+  what: Rows marked as deleted, cancelled or not done were dropped.
+  effect: Kept, they would count as real doses or tests.
+  setting: Confirm it with a `where:` on that column.
+reported_more_than_once:
+  grade: note
+  what: Reports of one record were merged.
+reports_disagree:
+  grade: doubt
+  what: Merged reports disagree, and the first source was believed.
+  effect: VE could move either way.
+  setting: Choose the source under `priority:` in `input:`.
+
+# Linkage
+unknown_person:
+  grade: fault
+  what: Records belong to nobody in persons, and were left out.
+  effect: If they are of people in the study, lost doses pass for unvaccinated people, which pulls VE towards 0.
+  setting: Check that the files cover the same people, with the same identifiers.
+identifier_differs:
+  grade: slip
+  what: Unlinked records would link if leading zeros, case and punctuation were ignored.
+  effect: Lost doses pass for unvaccinated people, which pulls VE towards 0.
+  setting: "Link them with `identifiers: loose` under `input:`. In your own tables, spell them alike in a view."
+identifier_respelt:
+  grade: note
+  what: Records were linked by ignoring leading zeros, case and punctuation.
+
+# Persons
+conflicting_records:
+  grade: fault
+  what: Rows of one person contradict each other, and the person was rejected.
+  effect: VE describes those who are left.
+  setting: Give each move its own `enrol_start` and `enrol_end`, or export one row a person.
+duplicate:
+  grade: note
+  what: Exact copies of a record were counted once.
+death_before_birth: &impossible
+  grade: fault
+  what: Persons died before they were born, and were rejected.
+  effect: VE describes those who are left.
+  setting: Correct the dates, or check `date_format:`.
+impossible_age: {<<: *impossible, what: "Persons have an impossible age, and were rejected."}
+implausible_age:
+  grade: doubt
+  what: Persons are over 115 years old, and were kept.
+  effect: They may be matched with people of another age, or be long dead and pass for unvaccinated.
+  setting: Limit `population.ages`, or list the placeholder under `missing:` in `input:`.
+death_without_date:
+  grade: fault
+  what: Persons died of the disease on no date, and count as alive.
+  effect: Their deaths are missed. VE against death could move either way.
+  setting: Supply `death_date`.
+overlapping_spells:
+  grade: note
+  what: Spells of one person overlap. On each day, the one that began last stands.
+spell_runs_backwards:
+  grade: fault
+  what: Enrolment ends before it starts, so no day of it counts.
+  effect: VE describes those who are left.
+  setting: Correct `enrol_start` and `enrol_end`.
+outside_enrolment:
+  grade: fault
+  what: Tests were taken outside every enrolment spell of the person, and were left out.
+  effect: Doses are not recorded then, so kept they would pass for unvaccinated.
+  setting: If the registry did cover those days, correct `enrol_start` and `enrol_end`.
+
+# Dates of any record
+missing_date: &undated
+  grade: fault
+  what: Records have no date.
+  effect: An undated dose excludes the person, and any other record is left out. VE could move either way.
+  setting: Supply the dates.
+date_in_future: {<<: *undated, what: Records are dated in the future., setting: "Correct the dates, or check `date_format:`."}
+before_birth: &misplaced
+  grade: fault
+  what: Records are dated before the person's birth.
+  effect: Such a dose excludes the person, and any other record is left out. VE could move either way.
+  setting: Correct the dates, or check `date_format:` and the linkage.
+after_death: {<<: *misplaced, what: Records are dated after the person's death.}
+
+# Doses
+blank_row:
+  grade: doubt
+  what: Rows have no date, product or number, and are no dose.
+  effect: If they stand for doses, those people pass for unvaccinated, which pulls VE towards 0.
+  setting: "Confirm it with a `where:` such as `{COLUMN: {filled: true}}`, or map a `vaccinated:` flag."
+vaccinated_without_dose:
+  grade: fault
+  what: Persons are marked as vaccinated, or as of unknown status, without the doses to show for it. They were excluded.
+  effect: If this is commoner among cases or among controls, VE is biased.
+  setting: Supply the doses' dates.
+missing_product:
+  grade: fault
+  what: Doses name no product or disease, which excludes the person.
+  effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
+  setting: "If all are against the disease under study, map `product: [COLUMN, {value: unspecified}]`."
+before_product_existed:
+  grade: fault
+  what: Doses are dated before their product was in use, which excludes the person.
+  effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
+  setting: Correct the year, or give the product its own `first_available` under `products:`.
+before_public_use:
+  grade: fault
+  what: Doses are dated when their product was given only in trials. They were kept.
+  effect: If the year is mistyped, unvaccinated time counts as vaccinated, which pulls VE towards 0.
+  setting: Correct the year, or give the product its own `first_available` under `products:`.
+before_formulation_existed:
+  grade: doubt
+  what: Doses are dated before their formulation existed, and count as the original product.
+  effect: If it is the date that is wrong, they fall in the wrong window.
+  setting: Correct the code or the date.
+two_products_on_one_day:
+  grade: fault
+  what: Two products against the disease were given on one day, which excludes the person.
+  effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
+  setting: Keep one record, or give each product its disease under `products:`.
+recorded_twice:
+  grade: fault
+  what: Doses within days of another of the same product were taken for that dose, recorded again.
+  effect: Kept, they would pass for a further dose and lower its VE.
+  setting: "`vaccines.same_dose_days` sets how many days."
+short_interval:
+  grade: fault
+  what: Doses follow the last one sooner than its product allows.
+  effect: If they are one dose recorded twice, the later dose's VE is too low.
+  setting: Exclude these persons with `vaccines.min_days_to_second_dose`, or raise `vaccines.same_dose_days`.
+earlier_dose_missing:
+  grade: fault
+  what: A later dose is on record without an earlier one.
+  effect: Renumbered, it lends its protection to an earlier dose, and the time before it passes for unvaccinated.
+  setting: "`vaccines: {missing_doses: exclude}`, the default of format 2, excludes these persons."
+dose_renumbered:
+  grade: doubt
+  what: Doses were numbered by date, and their own number differs.
+  effect: If some are one dose recorded twice, later doses' VE is too low.
+  setting: "If the numbers start again each season, set `vaccines.counted_from`, or map `dose_number: null`."
+inconsistent_doses:
+  grade: fault
+  what: Persons were excluded for a dose history that cannot be used.
+  effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
+  setting: The findings on vaccinations give the causes.
+other_vaccine:
+  grade: note
+  what: Doses against another disease count as `vaccine` events, not as doses.
+unresolved_concept:
+  grade: warn
+  what: OMOP records look like a vaccine or a test under study, and could not be resolved in full.
+  effect: VE could move either way.
+
+# Tests, events and the study's words for them
+which_disease:
+  grade: stop
+  what: The data holds vaccines or tests of several diseases, and the study does not say which it is about.
+  setting: Write `disease:` in the study file.
+other_pathogen:
+  grade: note
+  what: Tests for another pathogen were set aside.
+unknown_pathogen:
+  grade: slip
+  what: Tests name a pathogen that is unknown, or several at once.
+  effect: Another pathogen's positives among the cases pull VE towards 0.
+  setting: "Under `input:`, write `codes: {pathogen: {THEIRS: OURS}}`, where ours is a disease or `other`."
+missing_result:
+  grade: fault
+  what: Tests have no result, and were left out.
+  effect: If mostly positives or mostly negatives are blank, VE describes the rest.
+  setting: "If a blank has a meaning, map `result: [COLUMN, {value: MEANING}]`."
+test_id_reused:
+  grade: note
+  what: Different tests share an identifier, and each was given its own.
+dated_by_report:
+  grade: doubt
+  what: Tests have no sample date, and were dated by their report.
+  effect: They fall a few days late, so some land in the next window.
+  setting: Supply `sample_date`, or map it to the report's column to confirm.
+missing_kind:
+  grade: fault
+  what: Events have no kind, and were left out.
+  effect: Covariates and outcomes miss them.
+  setting: Supply `kind`.
+code_without_system:
+  grade: note
+  what: Events have a code but no code system, so no code list matches them.
+unlisted_code_system:
+  grade: warn
+  what: Code lists cannot match some of the events.
+  effect: Covariates and outcomes miss them.
+unnamed_variant:
+  grade: warn
+  what: Positive tests have a variant that the study does not name.
+  setting: "If some are lineages of the study's, write `codes: {variant: {THEIRS: OURS}}` under `input:`, or translate them in a view."
+missing_factor:
+  grade: note
+  what: Records lack a matching factor or a value that must be complete, and were left out.
+often_missing_factor:
+  grade: warn
+  what: Over a fifth of the records lack a matching factor or a value that must be complete, and were left out.
+  effect: If the value is missing more for some cases or vaccinees than for others, VE is biased.
+  setting: Fill the column from a source that covers everyone.
