@@ -46,3 +46,28 @@
     when {{ day }} < {{ person }}.born_on then 'before_birth'
     when {{ day }} > {{ person }}.death_date then 'after_death'
 {%- endmacro %}
+
+
+{# What registries write for no date. `intake/values/dates.py` has the same rule. #}
+{% macro is_placeholder(day, births=false) -%}
+    coalesce(
+        {{ day }} >= date '2099-01-01'
+        {%- if births %}
+        or {{ day }} in (date '1800-01-01', date '1899-12-30', date '1899-12-31', date '1900-01-01', date '1901-01-01')
+        {%- else %}
+        or {{ day }} <= date '1901-01-01' or {{ day }} in (date '1960-01-01', date '1970-01-01')
+        {%- endif %},
+        false
+    )
+{%- endmacro %}
+
+
+{% macro real_date(day, births=false) -%}
+    case when not {{ vaxstudy.is_placeholder(day, births) }} then {{ day }} end
+{%- endmacro %}
+
+
+{# Whether a day is inside a spell. A spell with no start or end is open on that side. #}
+{% macro is_in_spell(day, spell) -%}
+    {{ day }} >= coalesce({{ spell }}.enrol_start, {{ day }}) and {{ day }} <= coalesce({{ spell }}.enrol_end, {{ day }})
+{%- endmacro %}

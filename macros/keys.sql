@@ -32,3 +32,16 @@
     from {{ mart }} as mart
     inner join {{ ref('int_samples') }} as samples on mart.study = samples.study and mart.sample = samples.sample
 {%- endmacro %}
+
+
+{# An identifier without case, punctuation or leading zeros. `intake/mapping/identifiers.py` has the same rule. #}
+{% macro loosely(identifier) -%}
+    trim(leading '0' from translate(lower({{ identifier }}), ' .,-/_:', ''))
+{%- endmacro %}
+
+
+{# A word without case, spaces or the usual accents. Signs and points stay: A+ is not A-, nor 1.5 15. #}
+{% macro plainly(word) -%}
+    {%- set accented, plain = 'áàâãäçéèêëíìîïñóòôõöúùûü', 'aaaaaceeeeiiiinooooouuuu' -%}
+    translate(lower({{ word }}), '{{ accented }}{{ accented | upper }} _', '{{ plain }}{{ plain }}')
+{%- endmacro %}

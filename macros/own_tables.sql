@@ -8,12 +8,15 @@
             'sex': ['female', 'male', 'other'], 'region': 'text', 'enrol_start': 'date', 'enrol_end': 'date',
             'death_date': 'date', 'died_of_disease': 'flag',
         },
-        'vaccinations': {'person_id': 'text', 'dose_date': 'date', 'product': 'product', 'dose_number': 'dose_number'},
+        'vaccinations': {
+            'person_id': 'text', 'dose_date': 'date', 'product': 'product', 'dose_number': 'dose_number',
+            'disease': 'text',
+        },
         'tests': {
             'test_id': 'text', 'person_id': 'text', 'sample_date': 'date', 'report_date': 'date',
             'test_type': ['pcr', 'antigen', 'serology'], 'result': ['positive', 'negative', 'inconclusive'],
             'reason': ['symptoms', 'contact', 'routine', 'survey', 'request', 'pre_travel', 'port_of_entry', 'other'],
-            'symptom_onset_date': 'date', 'variant': 'name',
+            'symptom_onset_date': 'date', 'variant': 'name', 'pathogen': 'text',
         },
         'admissions': {
             'person_id': 'text', 'admission_date': 'date', 'icu_date': 'date', 'ventilation_date': 'date',
@@ -32,7 +35,7 @@
 {% macro required_columns() -%}
     {{ return({
         'persons': [['person_id'], ['birth_date', 'birth_year', 'age']],
-        'vaccinations': [['person_id'], ['dose_date'], ['product']],
+        'vaccinations': [['person_id'], ['dose_date'], ['product', 'disease']],
         'tests': [['person_id'], ['sample_date', 'report_date'], ['result']],
         'admissions': [['person_id'], ['admission_date']],
         'events': [['person_id'], ['event_date'], ['kind']],
@@ -44,7 +47,7 @@
     {%- set relation, products = source('registry', name), ref('products') -%}
     {%- set kinds, found, read = vaxstudy.input_columns()[name], {}, {} -%}
     {%- set types = dict({'comorbidity': 'flag', 'healthcare_worker': 'flag'}, **var('column_types', {})) -%}
-    {%- for column in vaxstudy.further_names(name) -%}
+    {%- for column in vaxstudy.further_names(name) if column not in kinds -%}
         {%- do kinds.update({column: ['true', 'false'] if types.get(column) == 'flag' else types.get(column, 'text')}) -%}
     {%- endfor -%}
     {#- The columns that `vaxstudy compile` found, by table. -#}

@@ -39,7 +39,7 @@ what to `cast_to`). Where values can be wrong, `is_sound` tests them for what is
     {%- elif kind == 'product' -%}
         {%- set known = var('products', []) + (run_query('select product from ' ~ products).columns[0] | list if execute else []) -%}
         {%- do read.update(
-            is_sound=text ~ ' in ' ~ vaxstudy.text_list(known), expected=known | join(', ') ~ ', or declared under `products`'
+            is_sound=text ~ ' in ' ~ vaxstudy.text_list(known), expected='named as in the catalogue (BNT162b2, say), or declared under `products`'
         ) -%}
     {%- elif kind != 'text' -%}
         {%- set words = ['true', 'false'] if kind == 'flag' else kind -%}

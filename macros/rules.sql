@@ -16,6 +16,21 @@
 {%- endmacro %}
 
 
+{# The same for the data's own words, which are listed with a bar on each side. #}
+{% macro is_among(word, list) -%}
+    coalesce(position('|' || replace({{ word }}, '|', ' ') || '|' in {{ list }}) > 0, false)
+{%- endmacro %}
+
+
+{# Such a test is as good as not taken. #}
+{% macro is_ignored(test, sample) -%}
+    (
+        {{ vaxstudy.is_among(test ~ '.tested_for', sample ~ '.other_pathogens') }}
+        or {{ vaxstudy.is_listed(test ~ '.reason', sample ~ '.ignored_reasons') }}
+    )
+{%- endmacro %}
+
+
 {# Serology shows a past infection or a vaccination, so it counts only where a study names it. #}
 {% macro is_studied_type(test, sample) -%}
     case

@@ -47,7 +47,7 @@
 
 
 {# One row per record that fails a `where` or `complete` of its sample: which ones it fails. #}
-{% macro failed_filters(records, key, of) -%}
+{% macro failed_filters(records, keys, of) -%}
 with
 
 filters as (select * from {{ ref('study_filters') }}),
@@ -57,7 +57,7 @@ conditions as (select distinct sample_id, section, variable, operator, low, high
 compared as (
     select
         conditions.*,
-        records.{{ key }},
+        records.{{ keys | join(', records.') }},
         case conditions.variable
             {% for name in vaxstudy.variable_names(of) -%}
                 when '{{ name }}' then {{ vaxstudy.as_text('records.' ~ vaxstudy.column_of(name)) }}
@@ -69,7 +69,7 @@ compared as (
 
 select
     compared.sample_id,
-    compared.{{ key }},
+    compared.{{ keys | join(', compared.') }},
     bool_or(compared.section = 'population') as fails_population,
     bool_or(compared.section = 'complete') as is_incomplete,
     bool_or(compared.section = 'cases') as fails_cases,
@@ -90,7 +90,7 @@ where
             then {{ vaxstudy.as_number('compared.value') }} < compared.low
                 or {{ vaxstudy.as_number('compared.value') }} > compared.high
     end
-group by compared.sample_id, compared.{{ key }}
+group by compared.sample_id, compared.{{ keys | join(', compared.') }}
 {%- endmacro %}
 
 

@@ -5,21 +5,38 @@ samples as (select * from {{ ref('int_samples') }}),
 
 products as (select * from {{ ref('study_products') }}),
 
-inconsistent as (
-    select distinct person_id
-    from {{ ref('int_doses_checked') }}
-    where fault not in ('duplicate', 'unknown_person')
+doubtful as (
+    -- A date in the future is wrong, and so as good as none.
+    select
+        history_id,
+        person_id,
+        case when fault <> 'date_in_future' then dose_date end as dose_date,
+        false as can_be_renumbered
+    from {{ ref('int_doses_compared') }}
+    where fault not in (
+            'duplicate', 'recorded_twice', 'unknown_person', 'blank_row', 'other_vaccine'
+        )
+
+    union all
+
+    select history_id, person_id, dose_date, true as can_be_renumbered
+    from {{ ref('int_dose_histories') }}
+    where note = 'earlier_dose_missing'
 ),
 
 breaches as (
     select
         samples.sample_id,
-        inconsistent.person_id,
+        doubtful.person_id,
         true as is_inconsistent,
         false as has_short_interval,
         cast(null as date) as other_product_date
-    from inconsistent
-    cross join samples
+    from doubtful
+    inner join samples on doubtful.history_id = samples.history_id
+    -- What comes after the study cannot change anyone's exposure in it.
+    where
+        not coalesce(doubtful.dose_date > samples.last_date, false)
+        and not (doubtful.can_be_renumbered and samples.renumbers_doses)
 
     union all
 
@@ -29,6 +46,7 @@ breaches as (
         false as is_inconsistent,
         coalesce(
             doses.dose_number = 1
+            and doses.next_dose_date <= samples.last_date
             and doses.next_dose_date < doses.dose_date + products.min_days_to_second_dose,
             false
         ) as has_short_interval,
@@ -41,7 +59,7 @@ breaches as (
                 then doses.dose_date
         end as other_product_date
     from {{ ref('int_dose_histories') }} as doses
-    inner join samples on doses.doses_counted_from = samples.doses_counted_from
+    inner join samples on doses.history_id = samples.history_id
     left join products
         on samples.sample_id = products.sample_id and doses.product = products.product
 )

@@ -15,4 +15,4 @@ select
     {{ is_studied_type('tests', 'samples') }} as is_studied_type
 from tests
 cross join samples
-where not {{ is_listed('tests.reason', 'samples.ignored_reasons') }}
+where not {{ is_ignored('tests', 'samples') }}

@@ -1,26 +1,14 @@
 -- One row per record that was rejected, changed or kept in doubt. It holds no identifier.
-{%- set checked = {
-    'persons': 'int_persons_checked',
-    'vaccinations': 'int_doses_checked',
-    'tests': 'int_tests_checked',
-    'admissions': 'int_admissions_checked',
-    'events': 'int_events_checked',
-} %}
 with
 
-findings as (
-    {%- for table, model in checked.items() %}
-    {%- set note = as_text('null') if table == 'admissions' else 'note' %}
-    select
-        '{{ table }}' as table_name,
-        source_file,
-        source_line,
-        fault,
-        coalesce(fault, {{ note }}) as rule
-    from {{ ref(model) }}
-    where fault is not null or {{ note }} is not null
-    {% if not loop.last %}union all{% endif %}
-    {%- endfor %}
+findings as (select * from {{ ref('int_record_findings') }}),
+
+near as (
+    select distinct findings.person_id
+    from findings
+    inner join {{ ref('int_persons') }} as persons
+        on {{ loosely('findings.person_id') }} = {{ loosely('persons.person_id') }}
+    where findings.rule = 'unknown_person'
 )
 
 select
@@ -35,16 +23,28 @@ from {{ ref('stg_intake_log') }}
 union all
 
 select
-    table_name as {{ adapter.quote('table') }},
-    source_file as file,
-    source_line as line,
-    {{ as_text('null') }} as column_name,
-    rule,
+    findings.table_name as {{ adapter.quote('table') }},
+    findings.source_file as file,
+    findings.source_line as line,
+    -- The identifier is at fault if it would link, spelt another way.
     case
-        when rule = 'duplicate' then 'collapsed'
-        when table_name = 'vaccinations' and fault <> 'unknown_person' then 'person_excluded'
-        when fault is not null then 'rejected'
-        when rule in ('dose_renumbered', 'test_id_reused', 'dated_by_report') then 'changed'
+        when findings.rule = 'unknown_person' and near.person_id is not null then 'person_id'
+    end as column_name,
+    findings.rule,
+    case
+        when findings.rule in ('duplicate', 'recorded_twice') then 'collapsed'
+        when findings.rule = 'further_spell' then 'merged'
+        when findings.rule = 'blank_row' then 'skipped'
+        when
+            findings.rule in (
+                'dose_renumbered', 'earlier_dose_missing', 'test_id_reused', 'dated_by_report',
+                'other_vaccine', 'placeholder_date', 'before_formulation_existed'
+            )
+            then 'changed'
+        when findings.table_name = 'vaccinations' and findings.fault <> 'unknown_person'
+            then 'person_excluded'
+        when findings.fault is not null then 'rejected'
         else 'kept'
     end as action
 from findings
+left join near on findings.person_id = near.person_id

@@ -8,7 +8,8 @@ select
     {{ text }} as kind,
     {{ text }} as code_system,
     count(*) as records,
-    0 as with_code
+    0 as with_code,
+    {{ text }} as pathogen
 from {{ ref('stg_' ~ table) }}
 
 union all
@@ -20,9 +21,10 @@ select
     {{ text }} as kind,
     {{ text }} as code_system,
     count(*) as records,
-    0 as with_code
+    0 as with_code,
+    tested_for as pathogen
 from {{ ref('stg_tests') }}
-group by result, variant
+group by result, variant, tested_for
 
 union all
 
@@ -33,6 +35,7 @@ select
     kind,
     code_system,
     count(*) as records,
-    count(code) as with_code
+    count(code) as with_code,
+    {{ text }} as pathogen
 from {{ ref('stg_events') }}
 group by kind, code_system

@@ -12,6 +12,7 @@ models:
         description: The records that the models read.
         data_tests: [not_null]
       - {name: with_code, data_type: bigint, description: The events among them that have a code.}
+      - {name: pathogen, data_type: string, description: "The tests' pathogen, as it is written."}
 
 unit_tests:
   - name: every_record_is_counted_whatever_it_lacks

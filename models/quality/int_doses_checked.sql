@@ -1,50 +1,75 @@
--- One row per dose record, with its fault, if any. Any fault but a duplicate leaves the
--- person's history in doubt, and excludes them.
+-- One row per dose record and history: the product that it counts as, and its fault, if it has one
+-- on its own. Samples share a history when they read the doses alike.
+{{ config(materialized='view') }}
+
 with
 
-doses as (
-    select
-        *,
-        lag(dose_date) over history as previous_date,
-        lag(product) over history as previous_product,
-        lead(dose_date) over history as next_date,
-        lead(product) over history as next_product,
-        dense_rank() over (partition by person_id order by dose_date nulls last) as dose_number
-    from {{ ref('stg_vaccinations') }}
-    window history as (
-        partition by person_id
-        order by dose_date nulls last, product nulls last, source_line, source_file
-    )
+histories as (
+    select distinct history_id, disease, doses_counted_from from {{ ref('study_samples') }}
 ),
+
+vaccines as (select * from {{ ref('study_vaccines') }}),
 
 persons as (select * from {{ ref('int_persons') }}),
 
-products as (select * from {{ ref('products') }})
+named as (
+    select
+        doses.*,
+        histories.history_id,
+        histories.doses_counted_from,
+        histories.disease || '_unspecified' as unspecified,
+        -- A record's own word for its disease outranks a maker's name.
+        case
+            when not words.is_studied then null
+            when vaccines.product is not null then vaccines.product
+            when words.is_studied then 'unspecified'
+        end as studied_product,
+        coalesce(doses.product, words.word) is not null as is_known
+    from {{ ref('stg_vaccinations') }} as doses
+    cross join histories
+    left join vaccines
+        on histories.history_id = vaccines.history_id and doses.product = vaccines.product
+    left join {{ ref('study_disease_words') }} as words
+        on histories.history_id = words.history_id and doses.given_against = words.word
+)
 
 select
+    doses.history_id,
     doses.person_id,
     doses.dose_date,
-    doses.product,
+    case
+        when doses.dose_date < vaccines.formulation_from then vaccines.formulation_of
+        else coalesce(vaccines.counts_as, doses.product)
+    end as product,
+    doses.given_against,
+    doses.given_number,
+    doses.doses_counted_from,
+    coalesce(vaccines.counts_as = doses.unspecified, false) as is_unspecified,
+    vaccines.same_dose_days,
+    vaccines.min_days_between_doses,
     doses.source_file,
     doses.source_line,
     case
+        when doses.studied_product is null and doses.is_known then 'other_vaccine'
+        when
+            doses.dose_date is null
+            and doses.studied_product is null
+            and coalesce(doses.given_number, 0) = 0
+            then 'blank_row'
+        when
+            doses.dose_date is null
+            and doses.product = 'unspecified'
+            and persons.person_id is not null
+            then 'vaccinated_without_dose'
         {{ date_faults('doses.dose_date', 'persons') }}
-        when doses.product is null then 'missing_product'
-        when doses.dose_date < products.first_available then 'before_product_existed'
-        when doses.dose_date = doses.previous_date and doses.product = doses.previous_product
-            then 'duplicate'
-        when doses.dose_date = doses.previous_date then 'two_products_on_one_day'
-        when doses.dose_date = doses.next_date and doses.product <> doses.next_product
-            then 'two_products_on_one_day'
+        when doses.studied_product is null then 'missing_product'
+        when doses.dose_date < vaccines.first_available then 'before_product_existed'
     end as fault,
     case
-        when
-            {{ days_between('doses.previous_date', 'doses.dose_date') }}
-            < previous.min_days_between_doses
-            then 'short_interval'
-        when doses.given_number <> doses.dose_number then 'dose_renumbered'
+        when doses.dose_date < vaccines.first_public_use then 'before_public_use'
+        when doses.dose_date < vaccines.formulation_from then 'before_formulation_existed'
     end as note
-from doses
+from named as doses
 left join persons on doses.person_id = persons.person_id
-left join products on doses.product = products.product
-left join products as previous on doses.previous_product = previous.product
+left join vaccines
+    on doses.history_id = vaccines.history_id and doses.studied_product = vaccines.product

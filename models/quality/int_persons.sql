@@ -1,16 +1,11 @@
--- One row per person.
+-- One row per person: what holds for their whole life.
 {{ config(materialized='view') }}
 
 select
-    {{ further_columns('persons', ['persons']) }}
-    persons.person_id,
-    persons.born_on,
-    persons.given_age,
-    persons.sex,
-    persons.region,
-    persons.enrol_start,
-    persons.enrol_end,
-    persons.death_date,
-    persons.died_of_disease
-from {{ ref('int_persons_checked') }} as persons
-where persons.fault is null
+    person_id,
+    born_on,
+    given_age,
+    death_date,
+    died_of_disease
+from {{ ref('int_persons_checked') }}
+where fault is null

@@ -1,39 +1,64 @@
--- One row per person record, with the fault that rejects it, if any.
-{%- set values = [
-    'born_on', 'given_age', 'sex', 'region', 'enrol_start', 'enrol_end', 'death_date', 'died_of_disease'
-] %}
+-- One row per person record, with the fault that rejects it, if any. A person can have a row for
+-- each enrolment spell: those rows must agree on the facts of a life, where they give them.
+{%- set life = ['born_on', 'given_age', 'sex', 'death_date'] %}
+{%- set values = life + ['region', 'died_of_disease'] %}
 {%- for name in further_names('persons') %}{% do values.append(column_of(name)) %}{% endfor %}
+{%- set spell = 'partition by persons.person_id, persons.enrol_start, persons.enrol_end' %}
+{%- set person = 'partition by person_id' %}
+{%- set kept %}
+    {{ further_columns('persons', ['persons']) }}
+    persons.person_id, persons.region, persons.enrol_start, persons.enrol_end,
+    persons.has_placeholder, persons.source_file, persons.source_line,
+{%- endset %}
 with
 
-persons as (select * from {{ ref('stg_persons') }}),
+records as (select * from {{ ref('stg_persons') }}),
 
 repeated_ids as (
     select person_id
-    from persons
+    from records
     group by person_id
     having count(*) > 1
 ),
 
 -- Only the few repeated records are sorted and compared.
-compared as (
+repeated as (
     select
         persons.*,
+        row_number() over ({{ spell }} order by persons.source_file, persons.source_line)
+            as copy_number,
+        min({{ content_of(values) }}) over ({{ spell }})
+        <> max({{ content_of(values) }}) over ({{ spell }}) as is_contradicted
+    from records as persons
+    inner join repeated_ids on persons.person_id = repeated_ids.person_id
+),
+
+compared as (
+    select
+        {{ kept }}
+        {% for name in life %}{{ name }}, {% endfor %}
+        died_of_disease,
         1 as copy_number,
+        1 as spell_number,
         false as is_contradicted
-    from persons
+    from records as persons
     where not exists (select 1 from repeated_ids where repeated_ids.person_id = persons.person_id)
 
     union all
 
     select
-        persons.*,
-        row_number() over (
-            partition by persons.person_id order by persons.source_file, persons.source_line
-        ) as copy_number,
-        min({{ content_of(values) }}) over (partition by persons.person_id)
-        <> max({{ content_of(values) }}) over (partition by persons.person_id) as is_contradicted
-    from persons
-    inner join repeated_ids on persons.person_id = repeated_ids.person_id
+        {{ kept }}
+        {% for name in life %}max({{ name }}) over ({{ person }}) as {{ name }}, {% endfor %}
+        bool_or(died_of_disease) over ({{ person }}) as died_of_disease,
+        copy_number,
+        dense_rank() over ({{ person }} order by enrol_start nulls first, enrol_end nulls last)
+            as spell_number,
+        {%- for name in life %}
+        coalesce(min({{ name }}) over ({{ person }}) <> max({{ name }}) over ({{ person }}), false)
+        or
+        {%- endfor %}
+        bool_or(is_contradicted) over ({{ person }}) as is_contradicted
+    from repeated as persons
 )
 
 select
@@ -45,6 +70,13 @@ select
         when born_on > {{ today() }} or death_date > {{ today() }} then 'date_in_future'
         when death_date < born_on then 'death_before_birth'
         when born_on < date '1880-01-01' or given_age not between 0 and 130 then 'impossible_age'
+        when spell_number > 1 then 'further_spell'
     end as fault,
-    case when died_of_disease and death_date is null then 'death_without_date' end as note
+    case
+        when died_of_disease and death_date is null then 'death_without_date'
+        when enrol_end < enrol_start then 'spell_runs_backwards'
+        when has_placeholder then 'placeholder_date'
+        when given_age > 115 or (born_on < date '1905-01-01' and death_date is null)
+            then 'implausible_age'
+    end as note
 from compared

@@ -10,6 +10,7 @@ select
     tests.result,
     tests.reason,
     tests.symptom_onset_date,
-    tests.variant
+    tests.variant,
+    tests.tested_for
 from {{ ref('int_tests_checked') }} as tests
 where tests.fault is null

@@ -1,6 +1,7 @@
 -- One row per test record, with an identifier that is unique among those that have no fault.
 {%- set same_test = ['person_id', 'sample_date', 'test_type', 'result', 'reason'] %}
 {%- for name in further_names('tests') %}{% do same_test.append(column_of(name)) %}{% endfor %}
+{%- set columns = var('input_tables', {'tests': ['pathogen']}).get('tests', []) %}
 with
 
 tests as (
@@ -8,11 +9,17 @@ tests as (
         *,
         -- Of the copies of one test, keep the one that says most.
         row_number() over (
-            partition by {{ same_test | join(', ') }}
+            partition by {{ same_test | join(', ') }}, tested_for
             order by
                 variant nulls last, symptom_onset_date nulls last, is_dated_by_report,
                 given_id nulls last, source_line, source_file
-        ) as copy_number
+        ) as copy_number,
+        {%- if 'pathogen' in columns and 'pathogen' not in further_names('tests') %}
+        min(coalesce(tested_for, '')) over (partition by {{ same_test | join(', ') }})
+        <> max(coalesce(tested_for, '')) over (partition by {{ same_test | join(', ') }})
+        {%- else %}
+        false
+        {%- endif %} as is_of_a_panel
     from {{ ref('stg_tests') }}
 ),
 
@@ -42,7 +49,10 @@ select
     checked.*,
     case
         when checked.given_id is null or reused_ids.reused_id is not null
-            then md5({{ content_of(same_test) }})
+            then md5(
+                    {{ content_of(same_test) }}
+                    || case when is_of_a_panel then '|' || coalesce(tested_for, '') else '' end
+                )
         else checked.given_id
     end as test_id,
     case

@@ -2,8 +2,8 @@
 select
     person_id,
     admission_date,
-    icu_date,
-    ventilation_date,
+    {{ real_date('icu_date') }} as icu_date,
+    {{ real_date('ventilation_date') }} as ventilation_date,
     severity,
     -- Only an explicit `false` says that the admission was for another reason.
     coalesce(for_disease, true) as for_disease,

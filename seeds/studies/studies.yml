@@ -25,7 +25,11 @@ seeds:
         restricts_products: boolean
         other_products: varchar(200)
         max_doses: integer
+        history_id: integer
+        disease: varchar(200)
         doses_counted_from: date
+        renumbers_doses: boolean
+        other_pathogens: varchar(200)
         test_types: varchar(200)
         ignored_reasons: varchar(200)
         same_day_conflict: varchar(200)
@@ -47,6 +51,33 @@ seeds:
         controls_per_case: integer
         with_replacement: boolean
         has_second_pool: boolean
+
+  - name: study_vaccines
+    description: >
+      One row per history and product against its disease. Samples share a history when they read
+      the doses alike. A formulation counts as its original, unless the study names it.
+    config:
+      column_types:
+        history_id: integer
+        product: varchar(200)
+        counts_as: varchar(200)
+        formulation_of: varchar(200)
+        formulation_from: date
+        first_available: date
+        first_public_use: date
+        min_days_between_doses: integer
+        same_dose_days: integer
+
+  - name: study_disease_words
+    description: >
+      One row per history and known word in the doses' column `disease`, with the product that
+      stands for a dose against it.
+    config:
+      column_types:
+        history_id: integer
+        word: varchar(200)
+        is_studied: boolean
+        product: varchar(200)
 
   - name: study_factors
     description: >

@@ -81,8 +81,15 @@ def sql_type(table: str, column: str) -> str:
     return _SQL_TYPES.get(TABLES[table].get(column, "text"), "varchar")
 
 
-def further_by_table(columns: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
-    return {t: sorted(set(columns.get(t, ())) - set(TABLES[t])) for t in TAKE_FURTHER_COLUMNS}
+def further_by_table(
+    columns: Mapping[str, Collection[str]], named: Collection[str] = ()
+) -> dict[str, list[str]]:
+    """`pathogen` is ours, and also a further column for studies that have `named` it."""
+    both = {"pathogen"}.intersection(named)
+    return {
+        table: sorted(set(columns.get(table, ())) - (set(TABLES[table]) - both))
+        for table in TAKE_FURTHER_COLUMNS
+    }
 
 
 def is_simulated(folder: Path) -> bool:

@@ -1,17 +1,19 @@
 """Set a study against the data at hand: what can run, what is skipped, and what must be built."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from vaxstudy.errors import suggest
 from vaxstudy.study.analysis import MAIN, Derived, OddsRatios, OnSample, RepeatedMatchings
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.loader import StudyFile
 from vaxstudy.study.outcomes import Covariate, Outcome
 from vaxstudy.study.references import named_variables, sample_place
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
+from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.survival import WaningCurve
 from vaxstudy.study.variables import BUILT_IN, OPTIONAL_FURTHER, SEVERITY_NEEDS, Variable, variable
 
@@ -25,6 +27,11 @@ class Plan:
     """The analyses asked for, in the study's order, with those they build on."""
     columns: Columns | None = None
     """The columns of each table that the data has. None assumes them all."""
+    contents: Contents = field(default_factory=Contents)
+
+    @cached_property
+    def target(self) -> Target:
+        return Target(self.study, self.contents)
 
     @cached_property
     def lacking(self) -> dict[str, dict[str, str]]:
@@ -116,7 +123,12 @@ class Plan:
 
     def _variable_needs(self, name: str) -> tuple[str, ...]:
         if name in self.study.covariates:
-            return _covariate_needs(self.study.covariates[name])
+            covariate = self.study.covariates[name]
+            needs = _covariate_needs(covariate)
+            # Doses against other diseases are events too.
+            if self.target.has_other_vaccines and _is_of_vaccines(self.study, covariate):
+                return () if self._absent(needs) else needs
+            return needs
         return BUILT_IN[name].needs if name in BUILT_IN else (f"*.{name}",)
 
     def _absent(self, needs: Collection[str] | Iterator[str]) -> list[str]:
@@ -179,11 +191,15 @@ def further_columns(study: Study) -> set[str]:
 
 
 def make_plan(
-    file: StudyFile, only: Collection[str], columns: Columns, offered: Collection[str]
+    file: StudyFile,
+    only: Collection[str],
+    columns: Columns,
+    offered: Collection[str],
+    contents: Contents,
 ) -> Plan:
     """Plan a study, refusing a misspelt column and a matching factor that the data lacks."""
     study = file.study
-    plan = Plan(study, choose(study, only), columns)
+    plan = Plan(study, choose(study, only), columns, contents)
     for place, name in named_variables(study):
         is_optional = name in BUILT_IN or name in OPTIONAL_FURTHER or name in study.covariates
         if not is_optional and not plan.available([name]):
@@ -240,3 +256,12 @@ def _covariate_needs(covariate: Covariate) -> tuple[str, ...]:
     if covariate.kind == "negative_test":
         return ("tests",)
     return ("events.code", "events.code_system") if covariate.codes else ("events",)
+
+
+def _is_of_vaccines(study: Study, covariate: Covariate) -> bool:
+    if covariate.codes in study.code_lists:
+        codes = study.code_lists[covariate.codes]
+        return codes.kind == "vaccine" and "atc" in codes.prefixes
+    return covariate.kind == "vaccine" or ("vaccine", "atc") in starter_systems().get(
+        covariate.codes or "", ()
+    )

@@ -1,9 +1,7 @@
 """Checks across the blocks of a study file: every name it uses must mean something."""
 
-import csv
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
-from functools import cache
 from itertools import combinations
 
 from vaxstudy.errors import suggest
@@ -23,7 +21,7 @@ from vaxstudy.study.products import extended
 from vaxstudy.study.safe_yaml import Place
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
-from vaxstudy.study.shipped import ROOT
+from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.survival import CodeValidation, HazardRatios, Misclassification, Risks
 from vaxstudy.study.variables import BUILT_IN, OF_CASES, OF_TESTS, RESERVED, variable
 from vaxstudy.study.windows import OPEN_END, REFERENCE, each_window
@@ -33,12 +31,6 @@ class BadReference(Exception):
     def __init__(self, place: Place, problem: str) -> None:
         super().__init__(problem)
         self.place = place
-
-
-@cache
-def _shipped(seed: str, column: str) -> tuple[str, ...]:
-    with (ROOT / "seeds" / f"{seed}.csv").open(encoding="utf-8") as file:
-        return tuple(dict.fromkeys(row[column] for row in csv.DictReader(file)))
 
 
 def known_products(study: Study) -> list[str]:
@@ -154,7 +146,7 @@ def _check_names(study: Study) -> None:
     for name in set(study.describe) & set(study.covariates) - adjusted:
         problem = f"'{name}' is counted and described only if an analysis has it in `adjust_for`."
         raise BadReference(("describe",), problem)
-    lists = [*_shipped("code_lists", "code_list"), *study.code_lists]
+    lists = [*starter_systems(), *study.code_lists]
     for block in ("outcomes", "covariates"):
         for name, part in getattr(study, block).items():
             _known((block, name, "codes"), "code list", filter(None, [part.codes]), lists)

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.study.disease import Contents
 from vaxstudy.study.input_tables import further_by_table
 from vaxstudy.study.loader import StudyFile, read_study_file
 from vaxstudy.study.mapping import Input
@@ -54,7 +55,7 @@ class Request:
         plans = (Plan(file.study, choose(file.study, self.only)) for file in self.files)
         return sorted({table for plan in plans for table in plan.tables()})
 
-    def plans(self, columns: Columns, offered: Collection[str]) -> list[Plan]:
+    def plans(self, columns: Columns, offered: Collection[str], contents: Contents) -> list[Plan]:
         """Set the studies against the columns that the data supplied, and those that it could."""
         further = further_by_table(columns)
         for name in sorted(set(further["persons"]) & set(further["tests"])):
@@ -62,7 +63,7 @@ class Request:
                 f"Both persons and tests have a column '{name}'. Under `input`, map it to null "
                 "in one."
             )
-        return [make_plan(file, self.only, columns, offered) for file in self.files]
+        return [make_plan(file, self.only, columns, offered, contents) for file in self.files]
 
 
 def read_studies(

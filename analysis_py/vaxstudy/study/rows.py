@@ -7,6 +7,7 @@ from typing import Any
 
 from vaxstudy.study.analysis import MAIN, OnSample
 from vaxstudy.study.conditions import Test
+from vaxstudy.study.histories import Histories
 from vaxstudy.study.passes import passes
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import EqualBands, Sample
@@ -18,13 +19,18 @@ _WEEK_STARTS = {"sunday": date(2021, 1, 3), "monday": date(2021, 1, 4)}
 
 def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {}
-    numbers = count(1)
+    numbers, histories = count(1), Histories()
     for plan in plans:
         for name, analyses in plan.readers.items():
             sample, key = plan.sample(name), {"sample_id": next(numbers)}
             names = {"study": plan.study.name, "sample": name, "seed": plan.study.seed}
             parts: dict[str, Iterable[Row]] = {
-                "samples": [names | _settings(sample) | {"extracted": extracted}],
+                "samples": [
+                    names
+                    | _settings(sample)
+                    | _disease(plan, sample, histories)
+                    | {"extracted": extracted}
+                ],
                 "factors": _factors(sample),
                 "filters": _filters(sample),
                 "products": _products(sample),
@@ -38,7 +44,7 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
             }
             for table, rows in parts.items():
                 tables.setdefault(f"study_{table}", []).extend(key | row for row in rows)
-    return tables
+    return tables | histories.tables
 
 
 def bands(cuts: list[int]) -> list[tuple[int, int, str]]:
@@ -105,6 +111,18 @@ def _settings(sample: Sample) -> Row:
         ),
         "with_replacement": matching.replacement,
         "has_second_pool": matching.second_pool is not None,
+    }
+
+
+def _disease(plan: Plan, sample: Sample, histories: Histories) -> Row:
+    aside = plan.target.pathogens(sample).set_aside
+    return {
+        "history_id": histories.number(plan.target, sample),
+        "disease": plan.target.disease,
+        "renumbers_doses": plan.study.missing_doses(sample) == "renumber",
+        "other_pathogens": "".join(f"|{word.replace('|', ' ')}" for word in aside) + "|"
+        if aside
+        else None,
     }
 
 

@@ -110,6 +110,9 @@ class Study(Sample):
     def own_products(self) -> list[OwnProduct]:
         return [p if isinstance(p, OwnProduct) else OwnProduct(name=p) for p in self.products]
 
+    def missing_doses(self, sample: Sample) -> str:
+        return sample.vaccines.missing_doses or ("renumber" if self.format == 1 else "exclude")
+
     def levels(self, grouping: str = MAIN) -> dict[str, list[Window]]:
         if grouping == MAIN:
             return self.exposure | self.nested_periods

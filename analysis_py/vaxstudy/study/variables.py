@@ -70,7 +70,9 @@ _RESERVED = """
     event start_day stop_day record_id wide_stratum first_day last_day age_at_start given_age
     has_inconsistent_doses content copy_number given_id draw first_dose_date is_paired
     not_paired_by given_number age_or_zero test_number is_dated_by_report earlier_tests
-    is_contradicted
+    is_contradicted spell_number enrolled_since enrolled_until previous_end is_last_spell
+    starts_on ends_on follows_a_gap is_a_move enrolment_number has_placeholder tested_for
+    is_enrolled is_of_a_panel
 """
 RESERVED = frozenset(_RESERVED.split())
 

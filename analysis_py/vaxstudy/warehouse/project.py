@@ -114,7 +114,7 @@ class Project(Outline):
 
     @cached_property
     def plans(self) -> list[Plan]:
-        return self.request.plans(self.extract.columns, self.extract.offered)
+        return self.request.plans(self.extract.columns, self.extract.offered, self.extract.contents)
 
     @cached_property
     def stamp(self) -> str:
@@ -135,7 +135,7 @@ class Project(Outline):
 
     @cached_property
     def marts(self) -> list[dict[str, Any]]:
-        return _marts(further_by_table(self.extract.columns))
+        return _marts(further_by_table(self.extract.columns, self.request.further))
 
     @property
     def late_variables(self) -> dict[str, Any]:
@@ -171,7 +171,7 @@ class Project(Outline):
     @cached_property
     def _variables(self) -> dict[str, Any]:
         return {
-            "further_columns": further_by_table(self.extract.columns),
+            "further_columns": further_by_table(self.extract.columns, self.request.further),
             "input_tables": {table: sorted(names) for table, names in self.extract.columns.items()},
             "products": sorted(set(self.request.products.values())),
             "column_types": dict(self.request.mapping.types),

@@ -28,6 +28,8 @@ def row_tables() -> dict[str, dict[str, Any]]:
 
 def row_models(studies: dict[str, list[Row]]) -> dict[str, str]:
     tables = studies | {name: _shipped(name) for name in ("attrition_rules", "products")}
+    # The words and codes are intake's business.
+    tables["products"] = [row | {"names": None, "cvx": None} for row in tables["products"]]
     used = {
         row["code_list"]
         for table in ("study_covariates", "study_outcomes")

@@ -1,4 +1,4 @@
--- One row per person and cohort sample: their strata, and the rule that excludes them, if any.
+-- One row per person, spell and cohort sample: its strata, and the rule that excludes it, if any.
 with
 
 samples as (select * from {{ ref('int_samples') }}),
@@ -18,8 +18,12 @@ persons as (
         persons.age,
         persons.birth_year,
         persons.born_on,
+        persons.spell_number,
+        persons.previous_end is not null or not persons.is_last_spell as has_other_spells,
         persons.enrol_start,
-        least(persons.death_date, persons.enrol_end) as leaves_on,
+        persons.enrol_end,
+        persons.enrolled_since,
+        least(persons.death_date, persons.enrolled_until) as leaves_on,
         {{ stratum('persons', 'factors', 'persons') }} as stratum,
         case
             when samples.has_second_pool then {{ stratum('persons', 'wide_factors', 'persons') }}
@@ -36,7 +40,7 @@ select
     calls.called_on,
     case
         when samples.enrolled_by is not null
-            and not coalesce(persons.enrol_start <= samples.enrolled_by, false)
+            and not coalesce(persons.enrolled_since <= samples.enrolled_by, false)
             then 'enrolled_too_late'
         when persons.age is null and coalesce(samples.min_age, samples.max_age) is not null
             then 'outside_ages'
@@ -62,6 +66,8 @@ left join {{ ref('study_calls') }} as calls
     on persons.sample_id = calls.sample_id
     and persons.birth_year between calls.first_year and calls.last_year
 left join {{ ref('int_cohort_filters') }} as failed
-    on persons.sample_id = failed.sample_id and persons.person_id = failed.person_id
+    on persons.sample_id = failed.sample_id
+    and persons.person_id = failed.person_id
+    and persons.spell_number = failed.spell_number
 left join {{ ref('int_dose_exclusions') }} as doses
     on persons.sample_id = doses.sample_id and persons.person_id = doses.person_id

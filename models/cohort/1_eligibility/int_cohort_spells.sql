@@ -1,5 +1,5 @@
--- One row per person in a cohort's population: the days on which they can be a control, from
--- first_day to last_day, and can be followed, to end_day. Days count from the study's start.
+-- One row per person and stay in a cohort's population: the days on which they can be a control,
+-- from first_day to last_day, and can be followed, to end_day. Days count from the study's start.
 with
 
 samples as (select * from {{ ref('int_samples') }}),
@@ -21,6 +21,7 @@ dated as (
     select
         persons.sample_id,
         persons.person_id,
+        persons.spell_number,
         persons.stratum,
         persons.wide_stratum,
         samples.start_date,
@@ -36,35 +37,46 @@ dated as (
                 when not samples.age_is_at_start then {{ birthday('persons', 'samples.min_age') }}
             end
         ) as enters_on,
-        case
-            when not samples.age_is_at_start
-                then {{ birthday('persons', 'samples.max_age + 1') }} - 1
-        end as too_old_after,
+        least(
+            persons.enrol_end,
+            case
+                when not samples.age_is_at_start
+                    then {{ birthday('persons', 'samples.max_age + 1') }} - 1
+            end
+        ) as enters_until,
+        -- The stay of the first dose, or of the study's start, stands for the person.
+        coalesce(
+            coalesce(first_doses.dose_date, samples.start_date)
+            between coalesce(persons.owns_from, date '1800-01-01')
+            and coalesce(persons.owns_until, date '9999-12-31'),
+            true
+        ) as is_main,
         least(samples.last_date, persons.leaves_on) as leaves_on
-    from {{ ref('int_cohort_population') }} as persons
+    from {{ ref('int_cohort_stays') }} as persons
     inner join samples on persons.sample_id = samples.sample_id
     left join first_positives
         on persons.sample_id = first_positives.sample_id
         and persons.person_id = first_positives.person_id
     left join first_doses
-        on samples.doses_counted_from = first_doses.doses_counted_from
+        on samples.history_id = first_doses.history_id
         and persons.person_id = first_doses.person_id
-    where persons.excluded_by is null
 )
 
 select
     sample_id,
     person_id,
+    spell_number,
+    is_main,
     stratum,
     wide_stratum,
     product,
     {{ days_between('start_date', 'dose_date') }} as dose_day,
     {{ days_between('start_date', 'positive_date') }} as positive_day,
     {{ days_between('start_date', 'enters_on') }} as first_day,
-    {{ days_between('start_date', 'least(leaves_on, too_old_after)') }} as last_entry_day,
+    {{ days_between('start_date', 'least(leaves_on, enters_until)') }} as last_entry_day,
     -- A positive on the day itself is not an earlier one; a dose on the day itself is a dose.
     {{ days_between(
-        'start_date', 'least(leaves_on, too_old_after, positive_date, dose_date - 1)'
+        'start_date', 'least(leaves_on, enters_until, positive_date, dose_date - 1)'
     ) }} as last_day,
     {{ days_between('start_date', 'leaves_on') }} as end_day
 from dated

@@ -19,3 +19,4 @@ from {{ ref('int_cohort_spells') }} as spells
 inner join {{ ref('int_samples') }} as samples on spells.sample_id = samples.sample_id
 left join {{ ref('study_products') }} as products
     on spells.sample_id = products.sample_id and spells.product = products.product
+where spells.is_main

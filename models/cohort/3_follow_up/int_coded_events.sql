@@ -12,3 +12,15 @@ inner join {{ ref('int_event_codes') }} as codes
     and events.code_system = codes.code_system
     and events.code = codes.code
 where events.fault is null
+
+union all
+
+select
+    codes.sample_id,
+    codes.code_list,
+    doses.person_id,
+    doses.event_date
+from {{ ref('int_other_vaccines') }} as doses
+inner join {{ ref('int_event_codes') }} as codes
+    on doses.sample_id = codes.sample_id and doses.code = codes.code
+where codes.kind = 'vaccine' and codes.code_system = 'atc'

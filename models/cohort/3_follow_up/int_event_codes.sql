@@ -34,7 +34,11 @@ prefixes as (
         )
 ),
 
-recorded as (select distinct kind, code_system, code from {{ ref('stg_events') }}),
+recorded as (
+    select kind, code_system, code from {{ ref('stg_events') }}
+    union
+    select 'vaccine' as kind, 'atc' as code_system, atc as code from {{ ref('products') }}
+),
 
 codes as (
     select

@@ -24,7 +24,7 @@ periods as (
     inner join {{ ref('int_samples') }} as samples
         on pairs.sample_id = samples.sample_id
     inner join {{ ref('int_dose_histories') }} as doses
-        on samples.doses_counted_from = doses.doses_counted_from
+        on samples.history_id = doses.history_id
         and pairs.vaccinated_id = doses.person_id
     inner join {{ ref('study_windows') }} as windows
         on pairs.sample_id = windows.sample_id

@@ -17,7 +17,7 @@ members as (
     inner join {{ ref('int_samples') }} as samples
         on members.sample_id = samples.sample_id
     left join {{ ref('int_dose_histories') }} as doses
-        on samples.doses_counted_from = doses.doses_counted_from
+        on samples.history_id = doses.history_id
         and pairs.vaccinated_id = doses.person_id
         and doses.dose_number = 2
     where exists (
@@ -46,8 +46,17 @@ records as (
     inner join covariates on covariates.kind = 'negative_test'
     inner join {{ ref('int_samples') }} as samples
         on covariates.sample_id = samples.sample_id
-    where tests.result = 'negative'
-        and not {{ is_listed('tests.reason', 'samples.ignored_reasons') }}
+    where tests.result = 'negative' and not {{ is_ignored('tests', 'samples') }}
+
+    union all
+
+    select
+        covariates.*,
+        doses.person_id,
+        doses.event_date
+    from {{ ref('int_other_vaccines') }} as doses
+    inner join covariates on doses.sample_id = covariates.sample_id
+    where covariates.kind = 'vaccine'
 
     union all
 

@@ -28,7 +28,9 @@ known as (
         persons.sex,
         persons.region
     from members
-    inner join {{ ref('int_persons') }} as persons on members.person_id = persons.person_id
+    inner join {{ ref('int_spells') }} as persons
+        on members.person_id = persons.person_id
+        and {{ is_in_spell('members.time_zero', 'persons') }}
 ),
 
 described as (

@@ -12,6 +12,8 @@ from {{ ref('int_cohort_candidates') }} as persons
 inner join {{ ref('int_samples') }} as samples
     on persons.sample_id = samples.sample_id
 inner join {{ ref('int_cohort_vaccinees') }} as cohort
-    on persons.sample_id = cohort.sample_id and persons.person_id = cohort.person_id
+    on persons.sample_id = cohort.sample_id
+    and persons.person_id = cohort.person_id
+    and persons.spell_number = cohort.spell_number
 left join {{ ref('int_cohort_pairs') }} as pairs
     on persons.sample_id = pairs.sample_id and persons.person_id = pairs.vaccinated_id

@@ -4,7 +4,7 @@ with
 eligible as (
     {{ with_sample_id(
         ref('eligible_tests'),
-        'test_id person_id exposure is_case symptomatic symptom_onset_date'
+        'test_id person_id index_date exposure is_case symptomatic symptom_onset_date'
     ) }}
 ),
 
@@ -25,6 +25,7 @@ followed as (
         least(
             cases.symptom_onset_date + outcomes.within_days_of_onset,
             persons.death_date,
+            spells.enrolled_until,
             samples.extraction_date
         ) as last_date,
         case
@@ -36,6 +37,8 @@ followed as (
     inner join {{ ref('int_samples') }} as samples
         on cases.sample_id = samples.sample_id
     inner join {{ ref('int_persons') }} as persons on cases.person_id = persons.person_id
+    inner join {{ ref('int_spells') }} as spells
+        on cases.person_id = spells.person_id and {{ is_in_spell('cases.index_date', 'spells') }}
     where cases.is_case and cases.symptomatic
 ),
 

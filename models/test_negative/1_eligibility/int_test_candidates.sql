@@ -17,7 +17,7 @@ ignored as (
         later.test_id,
         cast(count(*) as integer) as earlier_tests
     from tests
-    inner join samples on {{ is_listed('tests.reason', 'samples.ignored_reasons') }}
+    inner join samples on {{ is_ignored('tests', 'samples') }}
     inner join tests as later
         on tests.person_id = later.person_id and tests.index_date < later.index_date
     group by samples.sample_id, later.test_id
@@ -62,7 +62,7 @@ described as (
     left join ignored
         on look_backs.sample_id = ignored.sample_id and look_backs.test_id = ignored.test_id
     left join doses
-        on samples.doses_counted_from = doses.doses_counted_from
+        on samples.history_id = doses.history_id
         and tests.person_id = doses.person_id
         and tests.index_date >= doses.dose_date
         and tests.index_date < coalesce(doses.next_dose_date, date '9999-12-31')

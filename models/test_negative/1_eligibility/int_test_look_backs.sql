@@ -14,7 +14,9 @@ tests as (
         case when result = 'positive' and excluded_by is null then index_date end as case_on,
         case when result = 'negative' then index_date end as negative_on
     from {{ ref('int_test_scope') }}
-    where excluded_by is null or (result = 'positive' and excluded_by <> 'ignored_reason')
+    where
+        excluded_by is null
+        or (result = 'positive' and excluded_by not in ('ignored_reason', 'other_pathogen'))
 ),
 
 looked as (

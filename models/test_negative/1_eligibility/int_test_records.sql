@@ -19,7 +19,7 @@ tests as (
     from {{ ref('int_tests') }}
 ),
 
-persons as (select * from {{ ref('int_persons') }}),
+spells as (select * from {{ ref('int_spells') }}),
 
 earlier as (
     select
@@ -32,7 +32,7 @@ earlier as (
 )
 
 select
-    {{ further_columns('persons', ['persons']) }}
+    {{ further_columns('spells', ['persons']) }}
     {{ further_columns('tests', ['tests']) }}
     tests.test_id,
     tests.person_id,
@@ -43,12 +43,15 @@ select
     tests.reason,
     tests.symptom_onset_date,
     tests.variant,
-    persons.born_on,
-    persons.given_age,
-    persons.sex,
-    persons.region,
-    {{ age_on('persons', 'tests.sample_date') }} as age,
+    tests.tested_for,
+    spells.person_id is not null as is_enrolled,
+    spells.born_on,
+    spells.given_age,
+    spells.sex,
+    spells.region,
+    {{ age_on('spells', 'tests.sample_date') }} as age,
     cast(tests.earlier_tests + coalesce(earlier.admissions, 0) as integer) as earlier_records
 from tests
-inner join persons on tests.person_id = persons.person_id
+left join spells
+    on tests.person_id = spells.person_id and {{ is_in_spell('tests.sample_date', 'spells') }}
 left join earlier on tests.test_id = earlier.test_id

@@ -22,10 +22,12 @@ select
     samples.prior_infection_types is null
     or {{ is_listed('tests.test_type', 'samples.prior_infection_types') }} as shows_prior_infection,
     case
+        when {{ is_among('tests.tested_for', 'samples.other_pathogens') }} then 'other_pathogen'
         when {{ is_listed('tests.reason', 'samples.ignored_reasons') }} then 'ignored_reason'
         when tests.index_date not between samples.start_date and samples.last_date
             then 'outside_period'
         when not {{ is_studied_type('tests', 'samples') }} then 'other_test_type'
+        when not tests.is_enrolled then 'outside_enrolment'
         when tests.age is null and coalesce(samples.min_age, samples.max_age) is not null
             then 'outside_ages'
         when {{ age }} < samples.min_age or {{ age }} > samples.max_age then 'outside_ages'

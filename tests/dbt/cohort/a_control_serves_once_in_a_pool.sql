@@ -1,10 +1,14 @@
+-- Once in each stay, for someone who moves or returns.
 select
-    pairs.study,
-    pairs.sample,
+    pairs.sample_id,
     pairs.control_id
-from {{ ref('cohort_pairs') }} as pairs
-inner join {{ ref('int_samples') }} as samples
-    on pairs.study = samples.study and pairs.sample = samples.sample
-where not samples.with_replacement
-group by pairs.study, pairs.sample, pairs.pool, pairs.control_id
+from {{ ref('int_cohort_pairs') }} as pairs
+inner join {{ ref('int_samples') }} as samples on pairs.sample_id = samples.sample_id
+inner join {{ ref('int_cohort_spells') }} as spells
+    on pairs.sample_id = spells.sample_id and pairs.control_id = spells.person_id
+where
+    not samples.with_replacement
+    and {{ days_between('samples.start_date', 'pairs.time_zero') }}
+    between spells.first_day and spells.last_day
+group by pairs.sample_id, pairs.pool, pairs.control_id, spells.spell_number
 having count(*) > 1

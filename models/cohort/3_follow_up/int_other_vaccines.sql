@@ -1,0 +1,15 @@
+-- One row per dose against another disease and cohort sample, as a `vaccine` event with an ATC code.
+{{ config(materialized='view') }}
+
+select
+    samples.sample_id,
+    doses.person_id,
+    doses.dose_date as event_date,
+    products.atc as code
+from {{ ref('int_doses_compared') }} as doses
+inner join {{ ref('int_samples') }} as samples on doses.history_id = samples.history_id
+left join {{ ref('study_disease_words') }} as words
+    on doses.history_id = words.history_id and doses.given_against = words.word
+left join {{ ref('products') }} as products
+    on coalesce(words.product, doses.product) = products.product
+where samples.design = 'rolling_cohort' and doses.fault = 'other_vaccine'

@@ -1,0 +1,46 @@
+-- One row per dose record and history, with the fault that it has alone or beside its neighbours.
+with
+
+doses as (
+    select
+        *,
+        lag(dose_date) over history as previous_date,
+        lag(product) over history as previous_product,
+        lead(dose_date) over history as next_date,
+        lead(product) over history as next_product,
+        lead(is_unspecified) over history as next_is_unspecified
+    from {{ ref('int_doses_checked') }}
+    window history as (
+        partition by history_id, person_id, fault is null
+        order by
+            dose_date, is_unspecified, product, given_number nulls last, source_line, source_file
+    )
+)
+
+select
+    history_id,
+    person_id,
+    dose_date,
+    product,
+    given_against,
+    given_number,
+    doses_counted_from,
+    min_days_between_doses,
+    source_file,
+    source_line,
+    note,
+    case
+        when fault is not null then fault
+        when dose_date = previous_date and product = previous_product then 'duplicate'
+        when
+            dose_date <= previous_date + same_dose_days
+            and (product = previous_product or is_unspecified)
+            then 'recorded_twice'
+        -- Of two records of one dose, the one with a brand stands.
+        when next_date <= dose_date + same_dose_days and is_unspecified and not next_is_unspecified
+            then 'recorded_twice'
+        when dose_date = previous_date then 'two_products_on_one_day'
+        when dose_date = next_date and product <> next_product and not next_is_unspecified
+            then 'two_products_on_one_day'
+    end as fault
+from doses
