@@ -15,13 +15,16 @@ DOSES = "person_id,dose_date,product\n"
 class Loaded:
     def __init__(self, connection, extract):
         self.connection, self.extract = connection, extract
-        self.warnings = "\n".join([*extract.warnings, *map(str, extract.findings)])
+        self.warnings = "\n".join(str(f) for f in extract.findings if f.level == "warn")
 
     def rows(self, table, columns="* exclude (source_file, source_line)"):
         """Sorted rows, with dates as text; bare values if there is one column."""
         found = self.connection.sql(f"select {columns} from raw.{table} order by all").fetchall()
         rows = [tuple(v.isoformat() if hasattr(v, "year") else v for v in row) for row in found]
         return [row[0] if len(row) == 1 else row for row in rows]
+
+    def found(self, code):
+        return [finding for finding in self.extract.findings if finding.code == code]
 
     def log(self):
         return self.rows("intake_log", "table_name, source_line, rule, action")

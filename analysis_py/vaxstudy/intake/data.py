@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.extract import load
 from vaxstudy.intake.files.dataframes import write_frames
-from vaxstudy.intake.files.folder import describe, find_names, stem
+from vaxstudy.intake.files.folder import describe, find_names, passed_over, stem
 from vaxstudy.results.inputs import Extract, digest
 from vaxstudy.study.input_tables import TABLES, is_simulated
 from vaxstudy.study.request import Request
@@ -88,8 +88,13 @@ class Data:
 def differs(folder: Path, extract: Extract) -> bool:
     """Whether a folder's files are not those that an extract was read from."""
     try:
-        return any(
-            find_names(folder, pattern) != names for pattern, names in extract.searches.items()
-        ) or any(describe(folder, folder / file.path) != file for file in extract.files)
+        read = {file.path for file in extract.files}
+        return (
+            passed_over(folder, read) != extract.passed_over
+            or any(
+                find_names(folder, pattern) != names for pattern, names in extract.searches.items()
+            )
+            or any(describe(folder, folder / file.path) != file for file in extract.files)
+        )
     except InputError:
         return True

@@ -1,23 +1,30 @@
 """Loading a data folder into the five raw tables."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.findings import Finding, code_of
 from vaxstudy.intake import omop
-from vaxstudy.intake.files.folder import describe
+from vaxstudy.intake.files.folder import describe, passed_over
 from vaxstudy.intake.files.staging import reading_settings
 from vaxstudy.intake.mapping import checks, merging
 from vaxstudy.intake.mapping.direct_copy import copy_clean
 from vaxstudy.intake.mapping.feeds import Feed, Files, plan
 from vaxstudy.intake.mapping.filling import Target, fill
+from vaxstudy.intake.mapping.identifiers import refuse_rounded, respell
 from vaxstudy.intake.mapping.records import Context
+from vaxstudy.intake.mapping.signs import add_undated_doses
+from vaxstudy.intake.mapping.unmapped import Unmapped
+from vaxstudy.intake.mapping.unread_files import unread_files
 from vaxstudy.intake.sql import Workspace, quoted
 from vaxstudy.results.inputs import Extract
+from vaxstudy.study.disease import Contents
 from vaxstudy.study.input_tables import TABLES, TAKE_FURTHER_COLUMNS, sql_type
 from vaxstudy.study.mapping import Input
 
@@ -41,7 +48,7 @@ def load(
     known beside the usual ones. Only `tables` are read, if given. Call it outside a transaction.
     """
     taken = {*TABLES["persons"], *TABLES["tests"], "source_file", "source_line"}
-    further = sorted(set(further) - taken)
+    named, further = further, sorted(set(further) - taken)
     extract = Extract()
     scratch.mkdir(parents=True, exist_ok=True)
     with (
@@ -56,19 +63,57 @@ def load(
         if "omop" in mapping.layout:
             tailored["omop"], found = omop.tailor(work, files, mapping, tables)
             extract.findings.extend(found)
-        feeds = plan(files, mapping, further, tables, tailored)
-        _check_names(mapping, [feed for found in feeds.values() for feed in found])
+        context = Context(files, mapping, products)
+        planned = plan(files, mapping, further, tables, tailored)
+        others = Unmapped(work, [f for found in planned.values() for f in found], context, named)
+        feeds = {table: [f for f in others.feeds if f.table == table] for table in planned}
+        _check_names(mapping, others.feeds)
         checksums = {path: background.submit(describe, files.folder, path) for path in files.opened}
         _create_tables(work, feeds)
         for sources in feeds.values():
-            _load_table(work, sources, Context(files, mapping, products), extract)
+            _load_table(work, sources, context, extract)
+        if "vaccinations" in feeds:
+            add_undated_doses(work, others.signs, context, extract)
         extract.files.extend(
             checksums[path].result() if path in checksums else describe(files.folder, path)
             for path in sorted(files.opened)
         )
-    extract.searches.update(files.searches)
-    extract.warnings[:] = dict.fromkeys(files.opener.warnings + extract.warnings)
-    return extract
+        extract.passed_over.update(passed_over(files.folder, {file.path for file in extract.files}))
+        unread = unread_files(files, others.feeds, extract.passed_over, mapping.ignore, tables)
+        found = [*_counted(work, extract), *others.findings, *files.opener.findings, *unread]
+        contents = _contents(work)
+    return replace(
+        extract, findings=list(dict.fromkeys(found)), searches=files.searches, contents=contents
+    )
+
+
+def _counted(work: Workspace, extract: Extract) -> Iterator[Finding]:
+    """The extract's findings, with one for each rule of the log, which takes in their details."""
+    logged = {
+        (table, code_of(rule)): (records, f"The first is {file}, line {line}.")
+        for table, rule, records, (file, line) in work.run("""
+            select table_name, rule, count(distinct (source_file, source_line)), min((source_file, source_line))
+            from raw.intake_log group by all order by all""")
+    }
+    for (table, code), (records, first) in logged.items():
+        details = [f.detail for f in extract.findings if (f.table, f.code) == (table, code)]
+        yield Finding(
+            code,
+            " ".join(dict.fromkeys(details)) or first,
+            table,
+            records,
+            max(records, extract.records[table]),
+        )
+    yield from (f for f in extract.findings if (f.table, f.code) not in logged)
+    for table, rows in extract.left_out.items():
+        if rows:
+            yield Finding("rows_left_out", "", table, rows, rows + extract.records[table])
+
+
+def _contents(work: Workspace) -> Contents:
+    doses = "select product, disease, count(*) from raw.vaccinations group by all order by all"
+    tests = "select pathogen, count(*) from raw.tests where pathogen is not null group by all order by all"
+    return Contents(work.run(doses), dict(work.run(tests)))
 
 
 def _check_names(mapping: Input, feeds: Sequence[Feed]) -> None:
@@ -96,6 +141,8 @@ def _load_table(work: Workspace, feeds: list[Feed], context: Context, extract: E
     table = feeds[0].table
     merged = table in merging.IDENTITY and (len(feeds) > 1 or feeds[0].source.repeats_persons)
     copied = None if merged or len(feeds) > 1 else copy_clean(work, feeds[0], context)
+    if copied and not copied.all_known:
+        _link(work, table, f"raw.{table}", context)
     if copied is None:
         _fill_table(work, feeds, context, extract, merged)
     else:
@@ -103,9 +150,7 @@ def _load_table(work: Workspace, feeds: list[Feed], context: Context, extract: E
     extract.columns[table] = {name for feed in feeds for name in feed.supplied}
     _review(work, feeds, extract)
     if not (copied and copied.all_known):
-        checks.check_identifiers(work, table)
-        if table != "persons" and "persons" in extract.columns:
-            extract.warnings.extend(checks.strangers(work, table))
+        refuse_rounded(work, table)
 
 
 def _fill_table(
@@ -123,15 +168,23 @@ def _fill_table(
                 target = Target(reports, doubtful, index if merged else None)
                 filled = fill(staging, feed, context, target)
             records, left_out = records + filled.records, left_out + filled.left_out
-            extract.warnings.extend(filled.warnings)
+            extract.findings.extend(filled.findings)
+        _link(work, table, reports, context)
         if table == "persons":
             _reject_doubtful(work, reports, doubtful)
         if merged and table == "persons":
-            strangers = merging.leave_out_strangers(work, reports, feeds)
+            strangers = merging.leave_out_strangers(
+                work, reports, feeds, context.mapping.identifiers == "loose"
+            )
             records, left_out = records - strangers, left_out + strangers
         if merged:
             merging.merge(work, reports, feeds, context.mapping.priority)
     extract.records[table], extract.left_out[table] = records, left_out
+
+
+def _link(work: Workspace, table: str, records: str, context: Context) -> None:
+    if table != "persons" and context.mapping.identifiers == "loose":
+        respell(work, table, records, "raw.persons", link=True)
 
 
 def _reject_doubtful(work: Workspace, persons: str, doubtful: str) -> None:
@@ -149,10 +202,9 @@ def _reject_doubtful(work: Workspace, persons: str, doubtful: str) -> None:
 
 def _review(work: Workspace, feeds: list[Feed], extract: Extract) -> None:
     table = feeds[0].table
-    extract.warnings.extend(checks.overlooked_columns(feeds))
     if table in TAKE_FURTHER_COLUMNS:
         extract.offered.update(checks.offered(feeds))
         text = [
             name for name in extract.columns[table] if TABLES[table].get(name, "text") == "text"
         ]
-        extract.warnings.extend(checks.doubtful_text(work, table, text))
+        extract.findings.extend(checks.doubtful_text(work, table, text))

@@ -56,7 +56,7 @@ def try_out(folder: Path, block: Mapping[str, Any], products: Mapping[str, str])
                 )
             except InputError as error:
                 return False, [str(error)]
-            return True, extract.warnings
+            return True, [str(f) for f in extract.findings if f.level == "warn"]
 
         loaded, warnings = attempt(TABLES)
         if not loaded:

@@ -134,9 +134,11 @@ class Workbook(RowPart):
         if len(candidates) != 1 or candidates[0] not in tops:
             hint = suggest(sheet or "", tops)
             raise SheetNeeded(f"{name}: say which sheet to read, with `sheet:`. {hint}", list(tops))
-        self._sheet = candidates[0]
-        self._skip = find_header(tops[self._sheet], expected) + 1
-        super().__init__(name, tops[self._sheet][self._skip - 1])
+        self.sheet = candidates[0]
+        self.tops = tops
+        """The first rows of every sheet that has any."""
+        self._skip = find_header(tops[self.sheet], expected) + 1
+        super().__init__(name, tops[self.sheet][self._skip - 1])
 
     def _open(self) -> Any:
         import openpyxl
@@ -174,7 +176,7 @@ class Workbook(RowPart):
             book.close()
 
     def rows(self) -> Iterator[Row]:
-        for number, cells in islice(enumerate(self._cells(self._sheet), 1), self._skip, None):
+        for number, cells in islice(enumerate(self._cells(self.sheet), 1), self._skip, None):
             if any(cells):
                 yield number, SOUND, cells + [""] * (len(self.header) - len(cells))
 

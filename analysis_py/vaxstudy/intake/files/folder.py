@@ -1,6 +1,7 @@
 """Finding files in the data folder, and never outside it."""
 
 import glob
+from collections.abc import Collection
 from pathlib import Path
 
 from vaxstudy.errors import InputError
@@ -58,6 +59,23 @@ def find(folder: Path, pattern: str) -> list[Path]:
 
 def find_names(folder: Path, pattern: str) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in find(folder, pattern)]
+
+
+def passed_over(folder: Path, read: Collection[str]) -> dict[str, int]:
+    """The size of each data file that is not among these, down to two folders deep."""
+    paths = (path for depth in ("*", "*/*", "*/*/*") for path in folder.glob(depth))
+    # A run's results, or a compiled project, may lie in the data folder.
+    ours = [
+        p.parent for name in ("manifest.json", "dbt_project.yml") for p in folder.glob(f"*/{name}")
+    ]
+    return {
+        name: path.stat().st_size
+        for path in sorted(paths)
+        if (name := path.relative_to(folder).as_posix()) not in read
+        and is_data(Path(name))
+        and path.is_file()
+        and not any(map(path.is_relative_to, ours))
+    }
 
 
 def _matches(folder: Path, pattern: str) -> list[Path]:

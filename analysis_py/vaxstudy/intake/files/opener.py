@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from vaxstudy.errors import InputError
+from vaxstudy.findings import Finding
 from vaxstudy.intake.files import folder, limits
 from vaxstudy.intake.files.binary import Parquet, Statistical, Workbook
 from vaxstudy.intake.files.delimited import Delimited
@@ -39,7 +40,11 @@ class Opener:
     """Opens files, unpacking and recoding each into `scratch` at most once."""
 
     def __init__(self, scratch: Path) -> None:
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
+        self.parts: list[Part] = []
+        """All that were opened."""
+        self.members: set[str] = set()
+        """The data files in the archives that were opened, read or not."""
         self._scratch = scratch
         self._numbers = count()
         self._unpacked: dict[tuple[Path, str | None], list[tuple[str, Path]]] = {}
@@ -55,7 +60,9 @@ class Opener:
                 raise InputError(
                     f"{name} is damaged, cut short or locked. Copy it again, or unpack it."
                 ) from None
-        return [self._part(*member, source, expected) for member in self._unpacked[key]]
+        parts = [self._part(*member, source, expected) for member in self._unpacked[key]]
+        self.parts += parts
+        return parts
 
     def _part(self, name: str, path: Path, source: Source, expected: Collection[str]) -> Part:
         folder.check_format(name)
@@ -81,6 +88,8 @@ class Opener:
                 yield name, self._copy(name, stream, Path(path.stem).suffix, packed)
         elif path.suffix.lower() == ".zip":
             with zipfile.ZipFile(path) as archive:
+                inside = filter(folder.is_data, map(Path, archive.namelist()))
+                self.members |= {f"{name}/{member.as_posix()}" for member in inside}
                 for member in _members(name, archive, pattern, packed):
                     with archive.open(member) as file:
                         copy = self._copy(name, file, Path(member.filename).suffix, packed)
@@ -106,10 +115,7 @@ class Opener:
                 return path, _count_lines(name, path)
             except UnicodeDecodeError:
                 encoding, errors = "utf-8", "vaxstudy_1252"
-                self.warnings.append(
-                    f"{name} is not UTF-8, and was read as Windows-1252. "
-                    "If its accents come out wrong, set `encoding:`."
-                )
+                self.findings.append(Finding("guessed_encoding", f"It is {name}."))
         target = self._new_path(".csv")
         try:
             with (

@@ -12,6 +12,7 @@ from vaxstudy.intake.files.part import Scan
 from vaxstudy.intake.mapping.feeds import Feed
 from vaxstudy.intake.mapping.records import Context, is_tidy, verbatim
 from vaxstudy.intake.sql import Workspace, is_about_the_file, literal, literals, quoted
+from vaxstudy.intake.values.codes import TOTALS
 from vaxstudy.intake.values.meanings import Meanings, Reader
 
 _MOST_VALUES = 60_000
@@ -57,10 +58,16 @@ def copy_clean(work: Workspace, feed: Feed, context: Context) -> Copied | None:
 
 def _is_plain(feed: Feed) -> bool:
     """Whether each row is one record, and each of our columns one of the file's."""
-    if feed.source.where or feed.repeat or len(feed.parts) > _MOST_PARTS:
+    if (
+        feed.source.where
+        or feed.repeat
+        or feed.void
+        or feed.has_other_rows
+        or len(feed.parts) > _MOST_PARTS
+    ):
         return False
     return all(
-        first.column and not (rest or first.when or first.lookup or first.otherwise)
+        first.column and not (rest or first.when or first.lookup or first.otherwise or first.unit)
         for first, *rest in feed.columns.values()
     )
 
@@ -130,7 +137,9 @@ def _settle(work: Workspace, reader: Reader, kind: str) -> bool:
         values = [value for (value,) in found]
         if len(values) == _MOST_VALUES or not _translate(work, reader, kind, values):
             return False
-    nameless = f"select 1 from raw.{_COPY} where person_id is null limit 1"
+    nameless = f"""
+        select 1 from raw.{_COPY}
+        where person_id is null or regexp_full_match(person_id, {literal(TOTALS)}) limit 1"""
     return reader.name != "person_id" or not work.run(nameless)
 
 
@@ -141,7 +150,7 @@ def _translate(work: Workspace, reader: Reader, kind: str, values: list[str]) ->
             return False
         return reader.read(values, None) == {value: value for value in values}
     meanings = reader.read(values, None)
-    if len(meanings) < len(values):
+    if len(meanings) < len(values) or reader.remarks:
         return False
     column = quoted(reader.name)
     if any(value != meaning for value, meaning in meanings.items()):

@@ -1,7 +1,8 @@
 """From the `input:` block and the files' headers to what feeds each table."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -25,6 +26,10 @@ class Feed:
     parts: list[Part]
     columns: Columns
     repeat: list[Columns]
+    void: dict[str, frozenset[str]] = field(default_factory=dict)
+    """For a column such as `status`, the values that mark a row as no record."""
+    has_other_rows: bool = False
+    """Whether a row need not be a dose: the file has one for each person, or for each test."""
 
     @property
     def label(self) -> str:
@@ -38,7 +43,8 @@ class Feed:
     def reads(self) -> list[str]:
         """The file's columns that the mapping uses."""
         choices = (c for columns in (self.columns, *self.repeat) for c in _choices(columns))
-        return list(dict.fromkeys([*self.source.where, *(n for c in choices for n in _reads(c))]))
+        mapped = (name for choice in choices for name in _reads(choice))
+        return list(dict.fromkeys([*self.source.where, *mapped, *self.void]))
 
     def maps(self, name: str) -> bool:
         return any(columns.get(name) for columns in (self.source.columns, *self.source.repeat))
@@ -53,7 +59,7 @@ class Files:
         """`aliases` gives the file that stands for a name in the mapping."""
         if not folder.is_dir():
             raise InputError(f"The data folder {folder} does not exist, or is not a folder.")
-        self.folder = folder
+        self.folder, self.scratch = folder, scratch
         self.opener = Opener(scratch)
         self._aliases = aliases or {}
         self.searches: dict[str, list[str]] = {}
@@ -124,7 +130,7 @@ def _choices(columns: Columns) -> Iterator[Column]:
 
 
 def _reads(choice: Column) -> list[str]:
-    return [*([choice.column] if choice.column else []), *choice.when]
+    return [*filter(None, [choice.column, choice.unit]), *choice.when]
 
 
 def _feeds(
@@ -178,6 +184,8 @@ def _bind(table: str, source: Source, parts: list[Part], wanted: Collection[str]
     alike = {name: [Column(column=name)] for name in wanted if name not in mapped and present(name)}
     repeat = [usable(columns) for columns in source.repeat]
     repeat = [columns for columns in repeat if any(map(_reads, _choices(columns)))]
+    if table == "vaccinations" and "dose_number" not in mapped | alike.keys():
+        repeat = _numbered(repeat)
     feed = Feed(table, source, parts, alike | usable(source.columns), repeat)
     if not feed.reads:
         raise InputError(
@@ -185,6 +193,16 @@ def _bind(table: str, source: Source, parts: list[Part], wanted: Collection[str]
         )
     check_columns(parts, feed.reads, f"the table {table}")
     return feed
+
+
+def _numbered(repeat: list[Columns]) -> list[Columns]:
+    """Headings such as dose2_date give the doses' numbers, so that a missing first one shows."""
+    headings = ["".join(c.column or "" for c in columns.get("dose_date", [])) for columns in repeat]
+    # The last number, as in covid19_dose2_date.
+    numbers = [["", *re.findall(r"\d+", heading)][-1] for heading in headings]
+    if numbers != [str(number) for number in range(1, len(repeat) + 1)]:
+        return repeat
+    return [c | {"dose_number": [Column(value=n)]} for c, n in zip(repeat, numbers, strict=True)]
 
 
 def _check_required(feed: Feed, supplied: set[str]) -> None:
@@ -195,6 +213,12 @@ def _check_required(feed: Feed, supplied: set[str]) -> None:
                 hint = _hint(feed.parts[0], group[0])
                 if feed.source.name in NAMES and group == ("person_id",):
                     hint = f"Write `layout: {{{feed.source.name}: {{person_id: COLUMN}}}}`."
+                if "product" in group:
+                    group = ("product",)
+                    hint += (
+                        " If it names no brand, and every dose is against the study's disease, "
+                        "write `product: {value: unspecified}`."
+                    )
                 raise InputError(
                     f"{feed.label} has no column {' or '.join(map(repr, group))}, which the table "
                     f"{feed.table} needs. {hint}"

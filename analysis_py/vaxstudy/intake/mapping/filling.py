@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass
 
 from vaxstudy.errors import InputError
+from vaxstudy.findings import Finding, code_of
 from vaxstudy.intake.files.part import BROKEN, BROKEN_AGAIN, SOUND
 from vaxstudy.intake.mapping.feeds import Feed
 from vaxstudy.intake.mapping.records import Context, Records, Unread
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted
+from vaxstudy.study.catalogue import UNSPECIFIED
 from vaxstudy.study.input_tables import DEFINE_A_PERSON
 
-_SHOWN = 8
+_SHOWN, _LONGEST = 8, 1000
 _MALFORMED = "malformed line"
 _NO_PERSON = "no person identifier"
 
@@ -19,7 +21,8 @@ _NO_PERSON = "no person identifier"
 class Filled:
     records: int
     left_out: int
-    warnings: list[str]
+    findings: list[Finding]
+    """Those of the log's rules have no count yet."""
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,12 @@ class Target:
 
 def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Filled:
     records = Records(work, feed, context)
-    [(broken, left_out, headers)] = work.run(f"""
+    [(broken, left_out)] = work.run(f"""
         select
             count(*) filter (state = {BROKEN}),
-            count(*) filter (state = {SOUND} and not {records.is_wanted}),
-            count(*) filter ({records.is_header})
+            count(*) filter (state = {SOUND} and not {records.is_wanted})
         from {records.staged.rows}""")
-    if headers:
-        work.run(f"""
-            insert into raw.intake_log
-            select '{feed.table}', file, line, null, 'repeated header', 'skipped'
-            from {records.staged.rows} where {records.is_header}""")
+    voided = _log_rows(work, feed, records)
     faults = work.table(
         "(person_id varchar, source_file varchar, source_line bigint, repeat integer, "
         "column_name varchar, rule varchar, action varchar)"
@@ -57,6 +55,8 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
             work.run(f"insert into {faults} {_faults(feed, query, repeat, records.unread)}")
         if broken:
             _keep_owners(work, feed, query, target)
+        if feed.table == "vaccinations" and records.unread:
+            _keep_signs(work, faults, target)
     read += broken
     work.run(f"""
         insert into raw.intake_log
@@ -64,11 +64,43 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
     if feed.table == "persons":
         rejected = f"select person_id from {faults} where action = 'rejected'"
         work.run(f"insert into {target.doubtful} {rejected}")
-    warnings = _problems(work, feed, records, faults)
-    _check_share(work, feed, faults, read, context.mapping.max_rejected, warnings)
+    findings = _problems(work, feed, records, faults)
+    _check_share(work, feed, faults, read, context.mapping.max_rejected, findings)
     if left_out and not read and not feed.source.optional:
-        warnings.append(f"{feed.label}: no row meets the `where:` of {feed.table}.")
-    return Filled(read, left_out, warnings)
+        findings.append(Finding("nothing_selected", f"It is {feed.label}.", feed.table))
+    if voided:
+        columns = ", ".join(f"'{name}'" for name in feed.void)
+        findings.append(Finding("record_void", f"In {feed.label}, {columns} says so.", feed.table))
+    for code, reader, cells in records.remarks:
+        findings.append(
+            Finding(code, f"They are in {reader.where}.", feed.table, cells, max(read, cells))
+        )
+    return Filled(read + voided, left_out, findings)
+
+
+def _log_rows(work: Workspace, feed: Feed, records: Records) -> int:
+    """Log the rows that are no record. Gives how many of them are marked as void."""
+    rules = {
+        "'repeated header', 'skipped'": records.is_header,
+        "'row of totals', 'skipped'": f"state = {SOUND} and {records.is_total}",
+        "'record void', 'rejected'": f"state = {SOUND} and {records.is_wanted} and {records.is_void}",
+    }
+    logged = [
+        work.number(f"""
+            insert into raw.intake_log
+            select '{feed.table}', file, line, null, {rule} from {records.staged.rows} where {test}""")
+        for rule, test in rules.items()
+    ]
+    return logged[-1]
+
+
+def _keep_signs(work: Workspace, faults: str, target: Target) -> None:
+    """A dose of which nothing could be read must not pass for a blank row."""
+    work.run(f"""
+        update {target.table} as doses set product = '{UNSPECIFIED}'
+        where dose_date is null and product is null and exists (
+            from {faults} as faults
+            where faults.source_file = doses.source_file and faults.source_line = doses.source_line)""")
 
 
 def _insert(
@@ -127,20 +159,18 @@ def _keep_owners(work: Workspace, feed: Feed, query: str, target: Target) -> Non
     elif feed.table == "vaccinations":
         work.run(f"""
             insert into {target.table} by name
-            {owners} and person_id in (select person_id from raw.persons)""")
+            select *, '{UNSPECIFIED}' as product from ({owners})
+            where person_id in (select person_id from raw.persons)""")
 
 
-def _problems(work: Workspace, feed: Feed, records: Records, faults: str) -> list[str]:
-    advice = {
-        _MALFORMED: "Look for a stray separator or quote. If lines just leave out their last "
-        "empty cells, set `pad_short_lines: true`.",
-        _NO_PERSON: "",
-    }
+def _problems(work: Workspace, feed: Feed, records: Records, faults: str) -> list[Finding]:
     problems = [
-        f"{file}: {rule} ({lines:,}, the first on line {first}). {advice[rule]}".strip()
+        Finding(
+            code_of(rule), f"{file}: {rule} ({lines:,}, the first on line {first}).", feed.table
+        )
         for file, rule, lines, first in work.run(f"""
             select source_file, rule, count(*), min(source_line) from {faults}
-            where rule in {literals(advice)} group by all order by all""")
+            where rule in {literals([_MALFORMED, _NO_PERSON])} group by all order by all""")
     ]
     for unread in records.unread:
         reader = unread.reader
@@ -153,7 +183,8 @@ def _problems(work: Workspace, feed: Feed, records: Records, faults: str) -> lis
             for file, line in first
         )
         values = _listing(work, feed, records, unread)
-        problems.append(f"{reader.where}: {reader.fault}{place}: {values}. {reader.advice()}")
+        detail = f"{reader.where}: {reader.fault}{place}: {values}. {reader.advice()}"
+        problems.append(Finding(code_of(reader.fault), detail, feed.table))
     return problems
 
 
@@ -181,19 +212,19 @@ def _listing(work: Workspace, feed: Feed, records: Records, unread: Unread) -> s
         return counts.get(value, 0) >= 20 or not (personal or sum(map(str.isdigit, value)) > 4)
 
     shown = [value for value in commonest if safe(value.strip())]
-    listing = [f"{value.strip()[:60]!r} ({counts[value]:,})" for value in shown]
+    listing = [f"{value.strip()[:_LONGEST]!r} ({counts[value]:,})" for value in shown]
     if rest := sum(counts.values()) - sum(counts[value] for value in shown):
         listing.append(f"{rest:,} not shown")
     return ", ".join(listing)
 
 
 def _check_share(
-    work: Workspace, feed: Feed, faults: str, read: int, limit: float, problems: list[str]
+    work: Workspace, feed: Feed, faults: str, read: int, limit: float, problems: list[Finding]
 ) -> None:
     faulty = work.number(f"select count(distinct (source_file, source_line, repeat)) from {faults}")
     if faulty > limit * read:
         raise InputError(
             f"{feed.label}: {faulty:,} of {read:,} records of {feed.table} ({faulty / read:.1%}) "
             f"cannot be read in full; `max_rejected` under `input:` allows {limit:g}.\n  "
-            + "\n  ".join(problems)
+            + "\n  ".join(f"{one.detail} {one.kind.setting}".strip() for one in problems)
         )

@@ -4,21 +4,29 @@ from collections.abc import Mapping, Sequence
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.mapping.feeds import Feed
+from vaxstudy.intake.mapping.identifiers import respell
 from vaxstudy.intake.sql import Workspace, literal, quoted
 
 # What makes two reports the same record. Events are never merged.
 IDENTITY = {
     "persons": {"person_id": "person_id"},
-    "vaccinations": {"person_id": "person_id", "day": "dose_date", "product": "product"},
+    "vaccinations": {
+        "person_id": "person_id",
+        "day": "dose_date",
+        "product": "product",
+        "disease": "disease",
+    },
     "tests": {
         "person_id": "person_id",
         "day": "coalesce(sample_date, report_date)",
         "test_type": "test_type",
         "result": "result",
+        "pathogen": "pathogen",
     },
     "admissions": {"person_id": "person_id", "day": "admission_date"},
 }
 SOURCE = quoted("source number")
+_SPELL, _IS_ADDED = quoted("spell number"), quoted("is added")
 _ALWAYS = ("person_id", "day")
 _ORIGIN = ("source_file", "source_line")
 
@@ -33,12 +41,12 @@ def check_priority(priority: Mapping[str, Sequence[str]], feeds: Sequence[Feed])
                 )
 
 
-def leave_out_strangers(work: Workspace, reports: str, feeds: Sequence[Feed]) -> int:
+def leave_out_strangers(work: Workspace, reports: str, feeds: Sequence[Feed], link: bool) -> int:
     """Drop the rows of persons whom only a source without `adds_persons` knows."""
     adding = [str(index) for index, feed in enumerate(feeds) if feed.source.adds_persons]
-    return work.number(f"""
-        delete from {reports} where person_id not in (
-            select person_id from {reports} where {SOURCE} in ({", ".join(adding) or "null"}))""")
+    known = f"(select person_id from {reports} where {SOURCE} in ({', '.join(adding) or 'null'}))"
+    respell(work, "persons", reports, known, link)
+    return work.number(f"delete from {reports} where person_id not in {known}")
 
 
 def merge(
@@ -49,6 +57,8 @@ def merge(
     Where that source contradicts itself, both versions go on, for the quality rules to judge.
     """
     table = feeds[0].table
+    if table == "persons":
+        _spread_over_spells(work, reports, feeds, priority)
     numbered = _number_records(work, reports, feeds, priority)
     fields = sorted({name for feed in feeds for name in feed.supplied})
     work.run(f"""
@@ -66,7 +76,8 @@ def merge(
         select * exclude ("record number") from ({" union ".join(versions)})""")
     work.run(f"""
         insert into raw.intake_log
-        select '{table}', source_file, source_line, null, 'reported more than once', 'merged'
+        select {"distinct" if table == "persons" else ""}
+            '{table}', source_file, source_line, null, 'reported more than once', 'merged'
         from {numbered} where "is shared" and not "is first" """)
     for name in sorted(set(fields) - {"test_id", "person_id"}):
         differs = f"min({quoted(name)}) != max({quoted(name)})"
@@ -76,6 +87,33 @@ def merge(
             from (select {origin} {shared} having {differs})""")
 
 
+def _spread_over_spells(
+    work: Workspace, reports: str, feeds: Sequence[Feed], priority: Mapping[str, Sequence[str]]
+) -> None:
+    """Each of a person's spells is a record of its own, to which the other sources add."""
+    work.run(
+        f"alter table {reports} add {_SPELL} bigint; alter table {reports} add {_IS_ADDED} boolean"
+    )
+    ranked = _ranked("enrol_start", feeds, priority) or _ranked("enrol_end", feeds, priority)
+    spells = work.table(f"""as
+        select person_id, {SOURCE} as source, enrol_start as starts, enrol_end as ends,
+            row_number() over (partition by person_id order by source, starts, ends) as spell
+        from (
+            select distinct person_id, {SOURCE}, enrol_start, enrol_end from {reports}
+            where coalesce(enrol_start, enrol_end) is not null
+            qualify dense_rank() over (
+                partition by person_id order by list_position({ranked}::integer[], {SOURCE})) = 1)
+        qualify count(*) over (partition by person_id) > 1""")
+    work.run(f"""
+        update {reports} as own set {_SPELL} = spell from {spells} as spells
+        where own.person_id = spells.person_id and {SOURCE} = source
+            and enrol_start is not distinct from starts and enrol_end is not distinct from ends;
+        insert into {reports}
+        select own.* replace (spell as {_SPELL}, true as {_IS_ADDED}, null as enrol_start, null as enrol_end)
+        from {reports} as own inner join {spells} using (person_id) where {_SPELL} is null;
+        delete from {reports} where {_SPELL} is null and person_id in (select person_id from {spells})""")
+
+
 def _number_records(
     work: Workspace, reports: str, feeds: Sequence[Feed], priority: Mapping[str, Sequence[str]]
 ) -> str:
@@ -83,6 +121,9 @@ def _number_records(
     # A field that a source lacks, or that has a priority, can't tell records apart.
     telling = set.intersection(*(feed.supplied for feed in feeds)) - set(priority)
     keys = [sql for name, sql in identity.items() if name in _ALWAYS or name in telling]
+    order = f"{SOURCE}, source_file, source_line"
+    if feeds[0].table == "persons":
+        keys, order = [*keys, _SPELL], f"{_IS_ADDED} nulls first, {order}"
     repeating = [str(index) for index, feed in enumerate(feeds) if feed.source.repeats_persons]
     return work.table(f"""as
         select *,
@@ -93,7 +134,7 @@ def _number_records(
                 and (min({SOURCE}) over same != max({SOURCE}) over same
                     or {SOURCE} in ({", ".join(repeating) or "null"})),
                 false) as "is shared",
-            row_number() over (same order by {SOURCE}, source_file, source_line) = 1 as "is first"
+            row_number() over (same order by {order}) = 1 as "is first"
         from {reports}
         window same as (partition by {", ".join(keys)})""")
 
@@ -104,11 +145,17 @@ def _believed(
     if name == "age":
         # People grow older between notifications.
         pick = "min"
+    ranked = _ranked(name, feeds, priority)
+    values = (f"{pick}({quoted(name)}) filter ({SOURCE} = {index})" for index in ranked)
+    return f"coalesce({', '.join(values)})"
+
+
+def _ranked(name: str, feeds: Sequence[Feed], priority: Mapping[str, Sequence[str]]) -> list[int]:
+    """The numbers of the feeds that have a column, the most believed first."""
     order = priority.get(name, [])
     ranked = sorted(
         (order.index(feed.source.name) if feed.source.name in order else len(order), index)
         for index, feed in enumerate(feeds)
         if name in feed.supplied
     )
-    values = (f"{pick}({quoted(name)}) filter ({SOURCE} = {index})" for _, index in ranked)
-    return f"coalesce({', '.join(values)})"
+    return [index for _, index in ranked]

@@ -1,6 +1,7 @@
 """A feed's staged text as records in our terms: one query, joined to each column's meanings."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from vaxstudy.errors import InputError
@@ -9,12 +10,15 @@ from vaxstudy.intake.files.staging import stage
 from vaxstudy.intake.mapping.feeds import Columns, Feed, Files
 from vaxstudy.intake.mapping.lookups import look_up
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted, trimmed
-from vaxstudy.intake.values.codes import BLANKS
-from vaxstudy.intake.values.dates import TIME
+from vaxstudy.intake.values.codes import BLANKS, TOTALS
+from vaxstudy.intake.values.dates import NO_DATE, TIME
 from vaxstudy.intake.values.meanings import Reader
 from vaxstudy.study.input_tables import FURTHER_FLAGS, TABLES, sql_type
 from vaxstudy.study.mapping import Column, Condition, Input
 from vaxstudy.study.synonyms import fold
+
+# Kinds of value that are read, and that no table keeps.
+_SIGNALS = ("vaccinated", "dose_count", "unit")
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Context:
     products: Mapping[str, str]
 
     def reader(self, feed: Feed, name: str, choice: Column) -> Reader:
-        further = self.mapping.types.get(name, "flag" if name in FURTHER_FLAGS else "text")
+        further: str = self.mapping.types.get(name, "flag" if name in FURTHER_FLAGS else "text")
+        if name in _SIGNALS and (feed.table == "vaccinations" or name not in feed.columns):
+            further = name
         return Reader(
             name,
             TABLES[feed.table].get(name, further),
@@ -62,6 +68,8 @@ class Records:
         self._work, self._feed, self._context = work, feed, context
         self.staged = stage(work, feed.parts, feed.reads)
         self.unread: list[Unread] = []
+        self.remarks: list[tuple[str, Reader, int]] = []
+        """A finding's code, and how many values of a column it concerns."""
         cells = self.staged.cells
         # Joined exports repeat their header.
         unlike = " ".join(
@@ -73,26 +81,59 @@ class Records:
         filled = " ".join(f"when trim({cell}) != '' then true" for cell in cells.values())
         self._is_filled = f"case {filled} else false end"
         self.is_wanted = self._all_of(feed.source.where)
-        self._readable = f"state = {SOUND} and not {self.is_header} and {self.is_wanted}"
+        marked = [
+            f"coalesce({cells[name]} in {literals(void)}, false)"
+            for name, void in feed.void.items()
+        ]
+        self.is_void = f"({' or '.join(marked) or 'false'})"
+        self.is_total = self._is_total()
+        self._readable = f"state = {SOUND} and {self.is_wanted} and not ({self.is_header} or {self.is_void} or {self.is_total})"
         self._shared = self._terms(feed.columns)
 
     def queries(self) -> list[str]:
         """For each record a row can hold: file, line, state, our columns and each one's fault."""
-        if not self._feed.repeat:
+        feed = self._feed
+        if not (feed.repeat or feed.has_other_rows):
             return [self._query(self._shared, self._is_filled, with_broken=True)]
-        queries = []
-        for index, columns in enumerate(self._feed.repeat):
-            terms = self._terms(columns)
-            held = " or ".join(
-                term.present
-                for name, choices in columns.items()
-                for choice, term in zip(choices, terms[name], strict=True)
-                if choice.column or choice.when
-            )
-            queries.append(self._query(self._shared | terms, held, with_broken=index == 0))
-        return queries
+        repeat = feed.repeat or [{}]
+        terms = [self._shared | self._terms(columns) for columns in repeat]
+        if feed.table == "vaccinations":
+            repeat = [feed.columns | columns for columns in repeat]
+        signs = [list(_signs(feed.table, *pair)) for pair in zip(repeat, terms, strict=True)]
+        # A column that several records share, such as one brand, is no sign of any one of them.
+        uses = Counter(source for found in signs for source in {source for source, _ in found})
+        held = [_either(sql for source, sql in found if uses[source] == 1) for found in signs]
+        beside = []
+        if feed.table == "vaccinations" and any(times > 1 for times in uses.values()):
+            # With no dose at all beside it, it is a sign of one that has no date.
+            shared = _either(sql for source, sql in signs[0] if uses[source] > 1)
+            held[0] = f"{held[0]} or ({shared} and not {_either(held)})"
+            beside = [term for each in terms[1:] for choices in each.values() for term in choices]
+        first = self._query(terms[0], held[0], with_broken=True, beside=beside)
+        rest = zip(terms[1:], held[1:], strict=True)
+        return [first, *(self._query(each, sql, with_broken=False) for each, sql in rest)]
 
-    def _query(self, terms: dict[str, list[_Term]], held: str, with_broken: bool) -> str:
+    def _is_total(self) -> str:
+        """A spreadsheet's last row: its word stands for the person, or there is none."""
+        cells = self.staged.cells
+        ids = [cells[c.column] for c in self._feed.columns.get("person_id", []) if c.column]
+        if not ids:
+            return "false"
+        says = {
+            c: f"regexp_full_match(coalesce({c}, ''), {literal(TOTALS)})" for c in cells.values()
+        }
+        return f"""(case
+            when coalesce(trim({ids[0]}), '') = '' then {_either(says.values())}
+            else {says[ids[0]]} end)"""
+
+    def _query(
+        self,
+        terms: dict[str, list[_Term]],
+        held: str,
+        with_broken: bool,
+        beside: Sequence[_Term] = (),
+    ) -> str:
+        """`held` may also ask about the terms `beside`."""
         outputs = []
         for name in sorted(self._feed.supplied):
             choices = terms.get(name, [_Term("null", "false")])
@@ -102,7 +143,8 @@ class Records:
                 value = f"if(state = {SOUND}, {value}, null)"
             outputs.append(f"cast({value} as {sql_type(self._feed.table, name)}) as {quoted(name)}")
             outputs.append(f"if(state = {SOUND}, {fault}, null) as {quoted(f'fault of {name}')}")
-        joins = " ".join(join for choices in terms.values() for t in choices for join in t.joins)
+        used = [*(term for choices in terms.values() for term in choices), *beside]
+        joins = " ".join(dict.fromkeys(join for term in used for join in term.joins))
         # No filter can be trusted on a broken line, so it is kept.
         broken = f"or state != {SOUND}" if with_broken else ""
         return f"""(
@@ -127,6 +169,10 @@ class Records:
             return _Term(value, f"{value} is not null")
         if reader.kind == "date":
             cell = self._without_time(cell)
+        if choice.unit:
+            unit = f"coalesce({self.staged.cells[choice.unit]}, '')"
+            blanks = literals(reader.missing)
+            cell = f"if(trim({cell}) in {blanks} or trim({unit}) in {blanks}, {cell}, {cell} || ' ' || {unit})"
         counts = dict(
             self._work.run(
                 f"select {cell}, count(*) from {self.staged.rows} "
@@ -139,6 +185,9 @@ class Records:
             keys = {reader.key(value.strip()) for value in counts}
             answers = look_up(self._work, self._context.files, choice.lookup, keys)
         meanings = reader.read(counts, answers)
+        for code, values in reader.remarks.items():
+            if cells := sum(n for value, n in counts.items() if value.strip() in values):
+                self.remarks.append((code, reader, cells))
         if unread := {value: n for value, n in counts.items() if value not in meanings}:
             self.unread.append(Unread(reader, unread))
         held = [value for value in counts if meanings.get(value, "") is not None]
@@ -172,13 +221,35 @@ class Records:
         text = f"coalesce({cell}, '')"
         if condition.filled is not None:
             blanks = literals({*BLANKS, *self._feed.source.missing})
-            tests.append(f"{trimmed(text)} {'not in' if condition.filled else 'in'} {blanks}")
+            is_blank = (
+                f"({trimmed(text)} in {blanks} or regexp_matches({text}, {literal(NO_DATE)}))"
+            )
+            tests.append(f"not {is_blank}" if condition.filled else is_blank)
         if condition.one_of or condition.none_of or condition.starts_with:
             values = self._work.run(f"select distinct {text} from {self.staged.rows}")
             table = self._work.table("(text varchar)")
             self._work.append(table, [_meeting(condition, [value for (value,) in values])])
             tests.append(f"{text} in (select text from {table})")
         return " and ".join(tests) or "true"
+
+
+def _signs(
+    table: str, columns: Columns, terms: dict[str, list[_Term]]
+) -> Iterator[tuple[str, str]]:
+    """Each source of a value that shows a record to be there, and SQL for whether it has one."""
+    for name, choices in columns.items():
+        for choice, term in zip(choices, terms[name], strict=True):
+            is_sign = table != "vaccinations" or name in ("dose_date", "product", "dose_number")
+            if is_sign and (choice.column or choice.when):
+                is_none = name == "dose_number"
+                yield (
+                    repr([choice.column, choice.when]),
+                    f"coalesce({term.value} > 0, false)" if is_none else term.present,
+                )
+
+
+def _either(tests: Iterable[str]) -> str:
+    return f"({' or '.join(tests) or 'false'})"
 
 
 def _first_present(choices: list[tuple[str, str]]) -> str:

@@ -8,13 +8,13 @@ from vaxstudy.study.synonyms import fold, synonyms
 NULLS = frozenset({"", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan", "undefined"})
 # Missing too, except in free text: NA is Namibia, and None can be an occupation.
 BLANKS = NULLS | {"NA", "na", "None", "none", "NaT", "<NA>", ".", "-", "--"}
+# A spreadsheet's last row, which is nobody. Also given to DuckDB.
+TOTALS = r"(?i)\s*((grand |sub-?)?(totals?|totale|totales|totais|totaux)( general| geral)?|sum|summe|gesamt)\s*:?\s*"
 
 
-def vocabulary(
-    kind: str, values: Collection[str], declared: Collection[str] = ()
-) -> dict[str, str]:
+def vocabulary(kind: str, values: Collection[str]) -> dict[str, str]:
     """The synonyms of a kind, as far as a column's other values let them be trusted."""
-    words = synonyms("unknown") | synonyms(kind) | {fold(name): name for name in declared}
+    words = synonyms("unknown") | synonyms(kind)
     seen = {fold(value) for value in values}
     if kind == "sex" and "h" in seen:
         # M is male beside F, but mujer or mulher beside H.
@@ -29,13 +29,11 @@ def vocabulary(
     return words
 
 
-def parse_codes(
-    values: Collection[str], kind: str, declared: Collection[str] = ()
-) -> dict[str, str | None]:
+def parse_codes(values: Collection[str], kind: str) -> dict[str, str | None]:
     """Our code for each known value, or None for a missing one. Unknown values are left out.
 
-    `kind` is flag, sex, result, test_type, reason, product, severity or kind.
+    `kind` is flag, sex, result, test_type, reason, severity or kind.
     """
-    words = vocabulary(kind, values, declared)
+    words = vocabulary(kind, values)
     known = (value for value in values if fold(value) in words or value.strip() in BLANKS)
     return {value: words.get(fold(value)) or None for value in known}

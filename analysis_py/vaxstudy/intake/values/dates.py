@@ -9,6 +9,17 @@ from vaxstudy.study.synonyms import fold, synonyms
 
 # Also given to DuckDB, so that a column of times has no more distinct values than days.
 TIME = r"(?i)(,?\s+|T)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?\s?m\.?)?\s*(Z|UTC|GMT|[+-][\d:]+)?$"
+# The usual placeholders as they are written, for conditions that ask whether a cell is filled.
+NO_DATE = r"^\s*((9999|0000|1900-01|1899-12)-\d\d|(\d\d[/.]\d\d[/.](9999|0000)|01[/.]01[/.]1900)\b)"
+_NEVER = re.compile(r"9{4}\D?\d\d\D?\d\d|\d\d\D\d\d\D9{4}|9{8}")
+_ZERO = re.compile(r"0{4}\D0+\D0+|0+\D0+\D0{4}|0{8}|(0001|1753)\D0?1\D0?1|0?1\D0?1\D(0001|1753)")
+_EARLY = {
+    date(1800, 1, 1),
+    date(1899, 12, 30),
+    date(1899, 12, 31),
+    date(1900, 1, 1),
+    date(1901, 1, 1),
+}
 _SAS_TIME = re.compile(r"(?<=[A-Za-z]{3}\d{4}):\d\d:\d\d.*")
 _SERIAL = re.compile(r"(-?\d{1,5})([.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
@@ -19,6 +30,9 @@ _SERIAL_OF_1975 = 27395
 _SERIAL_OF_1990 = 32874
 _SERIAL_OF_2100 = 73051
 
+Readings = dict[str, dict[str, date]]
+"""For each value, its date in each order that gives one."""
+
 
 def parse_dates(
     values: Collection[str],
@@ -28,21 +42,31 @@ def parse_dates(
     births: bool = False,
     last_year: int | None = None,
     counts_from_1960: bool = False,
+    borrowed: set[str] | None = None,
 ) -> dict[str, date | None]:
-    """Each distinct value's date, or None if it has none. Stops if the format stays open."""
+    """Each distinct value's date, or None if it has none. Stops if the format stays open.
+
+    The values whose order of day and month came from another spelling are added to `borrowed`.
+    """
     dates: dict[str, date | None] = {}
     serials: dict[str, int] = {}
     spelt: dict[str, list[str]] = {}
     for value in values:
-        if _ISO.fullmatch(value):
-            dates[value] = _date(value.split("-"), "ymd", 0)
+        if _ISO.fullmatch(value) and (iso := _date(value.split("-"), "ymd", 0)):
+            dates[value] = iso
             continue
         day = re.sub(TIME, "", _SAS_TIME.sub("", value.strip()))
-        if serial := _SERIAL.fullmatch(day):
+        if _NEVER.fullmatch(day) or _ZERO.fullmatch(day):
+            dates[value] = date.max if _NEVER.fullmatch(day) else date(1800, 1, 1)
+        elif _ISO.fullmatch(value):
+            dates[value] = None
+        elif serial := _SERIAL.fullmatch(day):
             serials[value] = int(serial[1])
         else:
             spelt[value] = _pieces(day)
-    dates |= _from_spellings(spelt, where, date_format, last_year or 2049)
+    _add_spellings(
+        dates, spelt, where, date_format, last_year or 2049, set() if borrowed is None else borrowed
+    )
     if births and last_year is None and any(dates[v] and _short_year(spelt[v]) for v in spelt):
         raise InputError(
             f"{where}: birth dates have two-digit years, so the century is open. Export four "
@@ -55,6 +79,33 @@ def parse_dates(
             "`date_format: days_since_1960` if SAS or Stata counted them, or `spreadsheet`."
         )
     return dates | _from_serials(serials, where, date_format, births, len(values))
+
+
+def is_placeholder(day: date, births: bool) -> bool:
+    """What registries write for no date. `macros/dates.sql` has the same rule."""
+    is_zero = day <= max(_EARLY) or day in (date(1960, 1, 1), date(1970, 1, 1))
+    return day.year >= 2099 or (day in _EARLY if births else is_zero)
+
+
+def first_days(values: Collection[str]) -> dict[str, date | None]:
+    """The first day of each value that is a year and month, or in such a column a year alone."""
+    found: dict[str, date | None] = {}
+    is_compact = all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", value) for value in values)
+    for value in values:
+        pieces = (
+            [value[:4], value[4:]] if is_compact else _pieces(re.sub(r"(?i)-(00|xx)$", "", value))
+        )
+        if len(pieces) == 2 and not re.fullmatch(r"\d+[.,]\d", value):
+            year, month = sorted(
+                pieces, key=lambda piece: not (piece.isdigit() and len(piece) == 4)
+            )
+            if len(year) == 4 and (day := _date([year, month, "1"], "ymd", 0)):
+                found[value] = day
+    # Among day numbers, 1955 is one of those.
+    if not any(re.fullmatch(r"-?\d{5}([.,]\d+)?", value) for value in values):
+        years = (value for value in values if re.fullmatch(r"(19|20)\d\d", value))
+        found |= {year: date(int(year), 1, 1) for year in years if int(year) <= date.today().year}
+    return found
 
 
 def _pieces(day: str) -> list[str]:
@@ -86,11 +137,16 @@ def _date(pieces: list[str], order: str, last_year: int) -> date | None:
         return None
 
 
-def _from_spellings(
-    spelt: dict[str, list[str]], where: str, date_format: str | None, last_year: int
-) -> dict[str, date | None]:
-    dates: dict[str, date | None] = {}
-    open_values: dict[str, dict[str, date]] = {}
+def _add_spellings(
+    dates: dict[str, date | None],
+    spelt: dict[str, list[str]],
+    where: str,
+    date_format: str | None,
+    last_year: int,
+    borrowed: set[str],
+) -> None:
+    """Each spelling is settled on its own values: they often come from different systems."""
+    spellings: dict[tuple[bool, str], Readings] = {}
     for value, pieces in spelt.items():
         # Nobody writes 14/03/21 or 14-Mar-21 with the year first, unless they say so.
         never_year_first = _short_year(pieces) and ("/" in value or re.search("[A-Za-z]", value))
@@ -104,12 +160,48 @@ def _from_spellings(
         if not readings or (plain and len(readings) == 1):
             dates[value] = next(iter(readings.values()), None)
         else:
-            open_values[value] = readings
-    order = date_format if date_format in _ORDERS else _only_order(open_values, where)
-    return dates | {value: readings.get(order) for value, readings in open_values.items()}
+            mark = re.search(r"[-/. ]|$", value.strip())
+            spellings.setdefault((_short_year(pieces), mark[0] if mark else ""), {})[value] = (
+                readings
+            )
+    # Full years come first, since they show which two digits of the others are the year.
+    for (is_short, _), values in sorted(spellings.items()):
+        order = _among(values, dates, date_format) if is_short else None
+        order = order or (date_format if date_format in _ORDERS else None)
+        try:
+            order = order or _only_order(values, where)
+        except InputError:
+            alike = {
+                v: r
+                for (short, _), each in spellings.items()
+                if short == is_short
+                for v, r in each.items()
+            }
+            order = _only_order(alike, where)
+            borrowed.update(values)
+        dates |= {value: readings.get(order) for value, readings in values.items()}
 
 
-def _only_order(values: dict[str, dict[str, date]], where: str) -> str:
+def _among(values: Readings, others: dict[str, date | None], declared: str | None) -> str | None:
+    """The one order that puts these values in the years of the column's others."""
+    years = {day.year for day in others.values() if day and not is_placeholder(day, False)}
+    fitting = [
+        name
+        for name in _ORDERS
+        if all(name in found and found[name].year in years for found in values.values())
+    ]
+    return (
+        fitting[0]
+        if len(fitting) == 1 and (not declared or _year_first(fitting[0]) != _year_first(declared))
+        else None
+    )
+
+
+def _year_first(order: str) -> bool:
+    return order == "year_first"
+
+
+def _only_order(values: Readings, where: str) -> str:
     """The one order of day, month and year that fits every value."""
     fitting = [name for name in _ORDERS if all(name in found for found in values.values())]
     advice = "Set `date_format: day_first` (or month_first, year_first) under `input:`."

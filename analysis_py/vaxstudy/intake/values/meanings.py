@@ -1,26 +1,35 @@
 """What each distinct value of a column means. Nothing here sees a row."""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.values.codes import BLANKS, NULLS, vocabulary
-from vaxstudy.intake.values.dates import parse_dates
-from vaxstudy.intake.values.numbers import decimal_text, parse_numbers
+from vaxstudy.intake.values.dates import first_days, is_placeholder, parse_dates
+from vaxstudy.intake.values.numbers import decimal_text, parse_ages, parse_numbers
 from vaxstudy.intake.values.products import looks_like_cvx, parse_products
-from vaxstudy.study.catalogue import catalogue, diseases_in
+from vaxstudy.study.catalogue import catalogue
 from vaxstudy.study.mapping import Column, Source
 from vaxstudy.study.synonyms import fold, synonyms
 
-_RANGES = {"year": (1850, 2200), "age": (0, 130), "dose_number": (0, 99)}
+_RANGES = {"year": (1850, 2200), "age": (0, 130), "dose_number": (0, 99), "dose_count": (0, 20)}
 _FREE_TEXT = ("text", "identifier")
-# A spreadsheet's last row, which is nobody.
-_TOTALS = ("Total", "TOTAL", "total")
 _OPEN_CODES = ("variant", "code_system")
-_CODES = ("flag", "sex", "product", "test_type", "result", "reason", "severity", "kind")
+_CODES = (
+    "flag",
+    "sex",
+    "product",
+    "test_type",
+    "result",
+    "reason",
+    "severity",
+    "kind",
+    "unit",
+    "vaccinated",
+)
 
 # A value's meaning, or None for no value. A value that cannot be read is left out.
 Meanings = dict[str, str | None]
@@ -40,6 +49,8 @@ class Reader:
     """The studies' own, by each word for them."""
     where: str
     counts_from_1960: bool = False
+    remarks: dict[str, set[str]] = field(default_factory=dict)
+    """Filled by reading: for a finding's code, the values that it concerns."""
 
     @cached_property
     def codes(self) -> dict[str, str | None]:
@@ -57,7 +68,7 @@ class Reader:
     @property
     def missing(self) -> set[str]:
         words = NULLS if self.kind == "text" else BLANKS
-        return {*words, *self.source.missing, *(_TOTALS if self.name == "person_id" else ())}
+        return {*words, *self.source.missing}
 
     @property
     def fault(self) -> str:
@@ -72,15 +83,14 @@ class Reader:
             return f"Add them to {self.choice.lookup.file}, or set `otherwise: missing`."
         if self.kind not in _CODES:
             return "Correct them, or list words for no value under `missing:` in `input:`."
-        declare = (
-            "; or list a new product under the study's `products:`"
-            if self.kind == "product"
-            else ""
-        )
-        return (
-            f"Under `input:`, write `codes: {{{self.name}: {{THEIRS: OURS}}}}`, where ours is one "
-            f"of {', '.join(self._allowed())} or null{declare}."
-        )
+        start = f"Under `input:`, write `codes: {{{self.name}: {{THEIRS: OURS}}}}`, where ours is"
+        if self.kind == "product":
+            return (
+                f"{start} a product of the catalogue, such as BNT162b2, or for an unknown brand its "
+                "disease, such as influenza_unspecified; or list it under the study's `products:`. "
+                "If these numbers are CVX codes, give the column `code_system: cvx`."
+            )
+        return f"{start} one of {', '.join(self._allowed())} or null."
 
     def read(self, values: Collection[str], lookup: Mapping[str, str] | None) -> Meanings:
         folded = {fold(code): meaning for code, meaning in self.codes.items()}
@@ -105,6 +115,8 @@ class Reader:
             texts = {}
         parsed = self.parse(set(texts.values()), self._is_cvx(values))
         meanings |= {value: parsed[text] for value, text in texts.items() if text in parsed}
+        if self.kind == "product":
+            meanings |= self._other_vaccines(values)
         if self.choice.otherwise is None:
             return meanings
         rest = None if self.choice.otherwise == "missing" else self.choice.otherwise
@@ -115,6 +127,23 @@ class Reader:
             re.sub(r"[\W_]", "", text)[: self.choice.prefix].upper() if self.choice.prefix else text
         )
 
+    def _other_vaccines(self, values: Collection[str]) -> Meanings:
+        """Format 1 had no word but null for an influenza dose, which would exclude the person."""
+        nulled = {fold(code) for code, ours in self.shared_codes.items() if ours is None}
+        found = self.parse([v for v in values if fold(v) in nulled], self._is_cvx(values))
+        known = {v: catalogue().get(name or "") for v, name in found.items()}
+        others: Meanings = {
+            v: one.name
+            for v, one in known.items()
+            if one and one.diseases and "covid19" not in one.diseases
+        }
+        self._remark("null_code_read", [value.strip() for value in others])
+        return others
+
+    def _remark(self, code: str, texts: Iterable[str]) -> None:
+        for text in texts:
+            self.remarks.setdefault(code, set()).add(text)
+
     def _is_cvx(self, values: Collection[str]) -> bool:
         return self.kind == "product" and bool(
             self.choice.code_system or looks_like_cvx(values, self.codes, self.choice.column or "")
@@ -123,32 +152,50 @@ class Reader:
     def parse(self, texts: Collection[str], is_cvx: bool = True) -> Meanings:
         if self.kind == "product":
             return parse_products(texts, self.products, is_cvx)
-        if self.kind == "disease":
-            return {text: _disease(text) for text in texts}
+        if self.kind == "vaccinated":
+            return _doses_had(texts)
         if self.kind in _FREE_TEXT:
             return {text: text or None for text in texts}
         if self.kind == "date":
-            dates = parse_dates(
-                texts,
-                self.where,
-                self.choice.date_format or self.source.date_format,
-                births=self.name == "birth_date",
-                last_year=self.choice.last_year,
-                counts_from_1960=self.counts_from_1960,
-            )
-            return {text: day.isoformat() for text, day in dates.items() if day}
+            return self._dates(texts)
         words = vocabulary(self.kind, texts)
         known = {text: words[fold(text)] or None for text in texts if fold(text) in words}
         if self.kind in _CODES:
             return known
         if self.kind in _OPEN_CODES:
             return {text: text.lower() or None for text in texts} | known
-        numbers = parse_numbers(texts, self.where, self.source.decimal)
+        if self.kind == "age":
+            numbers = parse_ages(texts, self.where, self.source.decimal, self.choice.column or "")
+        else:
+            numbers = parse_numbers(texts, self.where, self.source.decimal)
         return known | {
             text: meaning
             for text, number in numbers.items()
             if number is not None and (meaning := self._number(number))
         }
+
+    def _dates(self, texts: Collection[str]) -> Meanings:
+        births = self.name == "birth_date"
+        partial = first_days(texts) if births else {}
+        self._remark("partial_birth_date", partial)
+        borrowed: set[str] = set()
+        dates = partial | parse_dates(
+            [text for text in texts if text not in partial],
+            self.where,
+            self.choice.date_format or self.source.date_format,
+            births=births,
+            last_year=self.choice.last_year,
+            counts_from_1960=self.counts_from_1960,
+            borrowed=borrowed,
+        )
+        self._remark("borrowed_date_order", borrowed)
+        meanings: Meanings = {text: day.isoformat() for text, day in dates.items() if day}
+        # An enrolment from 1900 or until 9999 means what it says.
+        if self.name not in ("enrol_start", "enrol_end"):
+            none = [text for text, day in dates.items() if day and is_placeholder(day, births)]
+            self._remark("placeholder_date", none)
+            meanings |= dict.fromkeys(none)
+        return meanings
 
     def _number(self, number: Decimal) -> str | None:
         if self.kind == "number":
@@ -161,6 +208,8 @@ class Reader:
     def _allowed(self) -> list[str]:
         if self.kind == "product":
             return sorted({*catalogue(), *self.products.values()})
+        if self.kind == "vaccinated":
+            return ["true", "false"]
         return sorted(set(synonyms(self.kind).values()) - {""})
 
     def _declared(self, meaning: str | None) -> str | None:
@@ -177,8 +226,9 @@ class Reader:
         return self._declared(self.choice.value)
 
 
-def _disease(text: str) -> str | None:
-    """Our name for it. One that we don't know keeps its own, in case a study has it."""
-    if fold(text) in synonyms("unknown"):
-        return None
-    return "|".join(sorted(diseases_in(text))) or re.sub(r"\W+", "_", text.lower()).strip("_")
+def _doses_had(texts: Collection[str]) -> Meanings:
+    """The fewest doses that a flag implies. Whoever is of unknown status must not pass for none."""
+    flags = vocabulary("flag", texts)
+    words = {word: "0" if flag == "false" else "1" for word, flag in flags.items()}
+    words |= {word: n for word, n in synonyms("vaccinated").items() if not word.isdigit()}
+    return {text: words[fold(text)] for text in texts if fold(text) in words}

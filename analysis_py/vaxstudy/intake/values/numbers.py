@@ -5,6 +5,15 @@ from collections.abc import Collection
 from decimal import Decimal
 
 from vaxstudy.errors import InputError
+from vaxstudy.study.synonyms import fold, synonyms
+
+_IN_A_YEAR = {
+    "years": Decimal(1),
+    "months": Decimal(12),
+    "weeks": Decimal("52.1775"),
+    "days": Decimal("365.2425"),
+    "hours": Decimal(8766),
+}
 
 
 def parse_numbers(
@@ -23,6 +32,22 @@ def parse_numbers(
             'Set `decimal: ","` or `decimal: "."` under `input:`.'
         )
     return comma if needs_comma else point
+
+
+def parse_ages(
+    values: Collection[str], where: str, decimal: str | None, heading: str
+) -> dict[str, Decimal | None]:
+    """In years. A unit may follow the number, as in `18 months`, or end the heading."""
+    words = re.findall(r"[^\W\d_]{3,}", heading)
+    usual = synonyms("unit").get(fold(words[-1]), "years") if len(words) == 2 else "years"
+    split = {value: re.fullmatch(r"(?s)(.*?)\s*([^\W\d_]*)(?:\(\w+\))?", value) for value in values}
+    parts = {value: found.groups() for value, found in split.items() if found}
+    numbers = parse_numbers({number for number, _ in parts.values()}, where, decimal)
+    ages: dict[str, Decimal | None] = {}
+    for value, (text, word) in parts.items():
+        number, unit = numbers[text], synonyms("unit").get(fold(word)) if word else usual
+        ages[value] = None if number is None or not unit else number / _IN_A_YEAR[unit]
+    return ages
 
 
 def decimal_text(number: Decimal) -> str:
