@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from vaxstudy.analyses.finished_run import open as open
     from vaxstudy.errors import InputError as InputError
     from vaxstudy.pipeline import analyse as analyse
+    from vaxstudy.pipeline import check as check
     from vaxstudy.pipeline import compile as compile
     from vaxstudy.pipeline import run as run
     from vaxstudy.stats import clogit as clogit
@@ -22,6 +23,7 @@ _HOMES = {
     "Run": "analyses.finished_run",
     "open": "analyses.finished_run",
     "run": "pipeline",
+    "check": "pipeline",
     "compile": "pipeline",
     "analyse": "pipeline",
     "clogit": "stats",

@@ -14,6 +14,7 @@ import yaml
 from vaxstudy.errors import InputError
 
 WARN_OVER, STOP_OVER = 0.01, 0.2
+COLUMNS = ["study", "code", "level", "records", "share", "message", "table_name", "stop"]
 Grade = Literal["note", "doubt", "fault", "slip", "warn", "stop"]
 # The shares over which a finding of each grade warns, and stops a study.
 _LIMITS: dict[Grade, tuple[float, float]] = {
@@ -83,6 +84,11 @@ class Finding:
         return line(self.level, self.code, self.message)
 
 
+def code_of(rule: str) -> str:
+    """The code of a rule of `marts.data_quality`."""
+    return rule.replace(" ", "_").replace("-", "_")
+
+
 def line(level: str, code: str, message: str) -> str:
     return f"{level} [{code}] {message}"
 
@@ -90,7 +96,7 @@ def line(level: str, code: str, message: str) -> str:
 def general(code: str) -> str:
     """A message with no count or value of the data, for results under a disclosure rule."""
     kind = kinds().get(code)
-    return " ".join(filter(None, [kind.what, kind.effect])) if kind else "It is withheld."
+    return " ".join(filter(None, [kind.what, kind.effect])) if kind else "Its text is withheld."
 
 
 def as_rows(
@@ -106,6 +112,12 @@ def as_rows(
             | {"stop": stop if finding.is_grave else None}
         )
     return rows
+
+
+def from_release_1(warnings: Iterable[str]) -> list[dict[str, Any]]:
+    """Its manifests hold bare sentences."""
+    rest = {"code": "warning", "level": "warn"}
+    return [dict.fromkeys(COLUMNS) | rest | {"message": text} for text in warnings]
 
 
 def ranked(found: Iterable[Finding]) -> list[Finding]:

@@ -11,6 +11,11 @@ empty_table:
   what: A table that the study needs has no usable record.
   effect: No estimate can be right.
   setting: Export it again, or check `file:` and `where:` under `input:`.
+empty_optional_table:
+  grade: warn
+  what: A table that an analysis reads has no usable record.
+  effect: Its outcomes and covariates are missed.
+  setting: Export it again, or leave it out.
 nothing_selected:
   grade: warn
   what: No row of a file meets the `where:` of its source.
@@ -103,6 +108,9 @@ placeholder_date:
 partial_birth_date:
   grade: note
   what: Births without a day were dated to the first of their month or year.
+null_code_read:
+  grade: note
+  what: Product codes that the study maps to null are vaccines of the catalogue, and were read as those.
 borrowed_date_order:
   grade: warn
   what: A column spells its dates in several ways, and one took its order of day and month from another.
@@ -176,9 +184,9 @@ death_without_date:
   what: Persons died of the disease on no date, and count as alive.
   effect: Their deaths are missed. VE against death could move either way.
   setting: Supply `death_date`.
-overlapping_spells:
+further_spell:
   grade: note
-  what: Spells of one person overlap. On each day, the one that began last stands.
+  what: Persons have further rows, read as enrolment spells or moves. Where two overlap, the one that began last stands.
 spell_runs_backwards:
   grade: fault
   what: Enrolment ends before it starts, so no day of it counts.
@@ -212,9 +220,14 @@ blank_row:
   setting: "Confirm it with a `where:` such as `{COLUMN: {filled: true}}`, or map a `vaccinated:` flag."
 vaccinated_without_dose:
   grade: fault
-  what: Persons are marked as vaccinated, or as of unknown status, without the doses to show for it. They were excluded.
+  what: Persons have a sign of vaccination, such as a flag or an unreadable dose, but not the dated doses to show for it. They were excluded.
   effect: If this is commoner among cases or among controls, VE is biased.
   setting: Supply the doses' dates.
+dose_despite_flag:
+  grade: doubt
+  what: Rows say that the person was not vaccinated, yet date a dose. The dose stands.
+  effect: If it was only booked, unvaccinated people count as vaccinated, which pulls VE towards 0.
+  setting: Drop those rows with a `where:`, or list the flag under `ignore:` in `input:`.
 missing_product:
   grade: fault
   what: Doses name no product or disease, which excludes the person.
@@ -226,7 +239,7 @@ before_product_existed:
   effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
   setting: Correct the year, or give the product its own `first_available` under `products:`.
 before_public_use:
-  grade: fault
+  grade: doubt
   what: Doses are dated when their product was given only in trials. They were kept.
   effect: If the year is mistyped, unvaccinated time counts as vaccinated, which pulls VE towards 0.
   setting: Correct the year, or give the product its own `first_available` under `products:`.
@@ -246,7 +259,7 @@ recorded_twice:
   effect: Kept, they would pass for a further dose and lower its VE.
   setting: "`vaccines.same_dose_days` sets how many days."
 short_interval:
-  grade: fault
+  grade: doubt
   what: Doses follow the last one sooner than its product allows.
   effect: If they are one dose recorded twice, the later dose's VE is too low.
   setting: Exclude these persons with `vaccines.min_days_to_second_dose`, or raise `vaccines.same_dose_days`.
@@ -286,6 +299,11 @@ unknown_pathogen:
   what: Tests name a pathogen that is unknown, or several at once.
   effect: Another pathogen's positives among the cases pull VE towards 0.
   setting: "Under `input:`, write `codes: {pathogen: {THEIRS: OURS}}`, where ours is a disease or `other`."
+unconfirmed_pathogen:
+  grade: warn
+  what: All the tests name one pathogen, which is unknown. It was taken for the study's.
+  effect: If it is another, VE means nothing.
+  setting: "Confirm it under `input:` with `codes: {pathogen: {THEIRS: DISEASE}}`."
 missing_result:
   grade: fault
   what: Tests have no result, and were left out.

@@ -16,8 +16,9 @@ from threading import Thread
 import duckdb
 
 from vaxstudy.analyses.finished_run import Run
-from vaxstudy.analyses.unnamed_codes import unnamed_codes
+from vaxstudy.analyses.review import Checked, review
 from vaxstudy.errors import BuildError, InputError
+from vaxstudy.findings import Finding
 from vaxstudy.intake import Data, Given, differs
 from vaxstudy.report import write_report
 from vaxstudy.results.cache import Built, Cache, today
@@ -106,10 +107,7 @@ def analyse(
         and Path(data).is_dir()
         and differs(Path(data), built.extract)
     ):
-        built.extract.warnings.append(
-            "The data folder has changed since it was compiled. These are the results of the files "
-            "as they were then."
-        )
+        built.extract.findings.append(Finding("input_changed", "The data folder has changed."))
     _check_database(options, Path(out))
     with aside(Path(out)) as folders:
         output = Output(folders)
@@ -119,7 +117,7 @@ def analyse(
                 _invoke(engine, "test", built, progress)
                 _analyse(engine, built, output, progress)
             output.publish()
-    return Run.open(out)
+    return _finished(out, progress)
 
 
 def run(
@@ -172,7 +170,28 @@ def run(
             cache.clear()
     for notice in engine.notices:
         logging.getLogger(__name__).warning("Warning: %s", notice)
-    return Run.open(out)
+    return _finished(out, progress)
+
+
+def check(
+    studies: Studies,
+    data: Given | None = None,
+    *,
+    only: str | Collection[str] = (),
+    extracted: date | str | None = None,
+    memory_limit: str = MEMORY_LIMIT,
+    target: str = "duckdb",
+    schema: str | None = None,
+    input_schema: str | None = None,
+    database: str | Path | None = None,
+    profile: str | None = None,
+    progress: Progress = _silent,
+) -> Checked:
+    """The findings that `run` would give, and a profile of the data. Nothing is fitted or kept."""
+    request = Request.of(studies, only, None, extracted)
+    options = Options(target, memory_limit, schema, input_schema, _absolute(database), profile)
+    with _scratch(request, data, options, progress) as (engine, project):
+        return _review(engine, project)[1]
 
 
 def build(
@@ -208,13 +227,19 @@ def scratch_marts(
     request: Request, data: Path, progress: Progress = _silent
 ) -> Iterator[tuple[Engine, list[Plan]]]:
     """Marts that are never published, and from which nothing is fitted."""
-    with (
-        TemporaryDirectory() as name,
-        aside(Path(name)) as folders,
-        _engine(Options(), folders) as engine,
-    ):
-        project, _ = build(engine, request, Data(data, request, folders.scratch), progress)
+    with _scratch(request, data, Options(), progress) as (engine, project):
         yield engine, project.plans
+
+
+@contextmanager
+def _scratch(
+    request: Request, data: Given | None, options: Options, progress: Progress
+) -> Iterator[tuple[Engine, Project]]:
+    with TemporaryDirectory(prefix="check_") as name:
+        _check_input(data, options, Path(name))
+        with aside(Path(name)) as folders, _engine(options, folders) as engine:
+            source = None if data is None else Data(data, request, folders.scratch)
+            yield engine, build(engine, request, source, progress)[0]
 
 
 def _read(engine: Engine, request: Request, data: Data | None, progress: Progress) -> Extract:
@@ -238,6 +263,22 @@ def _invoke(engine: Engine, command: str, project: Project, progress: Progress) 
         importing.join()
 
 
+def _review(engine: Engine, project: Project) -> tuple[Extract, Checked]:
+    extract = project.extract
+    if engine.options.input_schema:
+        extract = own_tables.recount(engine, extract)
+    extract = replace(extract, findings=[*extract.findings, *engine.findings])
+    return extract, review(engine, project.plans, extract)
+
+
+def _finished(out: str | Path, progress: Progress) -> Run:
+    finished = Run.open(out)
+    # A command prints them itself. A script that only takes the estimates must be told too.
+    for text in finished.warnings if progress is _silent else ():
+        logging.getLogger(__name__).warning("%s", text)
+    return finished
+
+
 def _analyse(
     engine: Engine,
     project: Project,
@@ -248,17 +289,15 @@ def _analyse(
     """Marts to all the files of an output folder, ready to publish."""
     from vaxstudy.analyses.runner import fit_all
 
-    request, extract, options = project.request, project.extract, engine.options
-    counts = engine.query(f"select * from {engine.mart('input_counts')}")
-    if options.input_schema:
-        extract = own_tables.review(engine, extract, counts)
-    warnings = [*extract.warnings, *unnamed_codes(project.plans, counts), *engine.warnings]
+    request, options = project.request, engine.options
+    extract, checked = _review(engine, project)
+    checked.stop_if_grave()
     results = fit_all(engine, project.plans, progress, output.looks)
+    results.extend(("findings", row) for row in checked.rows())
     progress("Writing the results")
     engine.finish()
     chosen = {"target": options.target, "only": request.only, "extracted": request.extracted}
     chosen |= {"input_schema": options.input_schema} if options.input_schema else {}
-    extract = replace(extract, warnings=warnings)
     manifest = describe_run(request.files, extract, results, chosen, engine.profile().adapter)
     manifest |= {"marts": engine.location(), "reused": list(reused)}
     output.write(results, manifest, draw=write_report)

@@ -11,7 +11,7 @@ from vaxstudy.errors import BuildError, InputError, sigterm_as_interrupt
 COMMANDS = {
     "demo": "Simulate a registry and run every preset on it.",
     "init": "Write a commented study file, with a column mapping proposed from your files.",
-    "check": "Validate studies and files, and say which analyses the data can serve.",
+    "check": "Give the findings that a run would, and a profile of the data. Nothing is fitted.",
     "run": "Go from registry files to estimates and a report.",
     "compile": "Write a dbt project that builds your studies on your data.",
     "analyse": "Go from the marts that dbt built to estimates and a report.",

@@ -1,62 +1,85 @@
-"""`vaxstudy check`: validate studies and files, and say which analyses the data can serve."""
+"""`vaxstudy check`: the findings that `run` would give, and a profile of the data."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Any
 
-import duckdb
+import pandas as pd
+from rich import box
+from rich.table import Table
 
-from vaxstudy.analyses.unnamed_codes import RAW_COUNTS, unnamed_codes
-from vaxstudy.cli import terminal
-from vaxstudy.cli.run import add_study_arguments
-from vaxstudy.intake import Data
-from vaxstudy.results.inputs import Extract
-from vaxstudy.study.plan import Plan
-from vaxstudy.study.request import Request
-from vaxstudy.warehouse.engines import Options
+from vaxstudy import pipeline
+from vaxstudy.analyses.review.profile import Profile
+from vaxstudy.cli import run, terminal
+
+_MOST_MONTHS = 36
+_UNREAD = ("unread_file", "unread_columns")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_study_arguments(parser)
+    run.add_study_arguments(parser)
+    run.add_source_arguments(parser)
 
 
 def execute(arguments: Namespace) -> None:
-    request = Request.of(arguments.studies, arguments.only)
-    options = Options(memory_limit=arguments.memory_limit)
-    with (
-        TemporaryDirectory() as scratch,
-        duckdb.connect(config=options.duckdb_settings(Path(scratch))) as db,
-    ):
-        with terminal.progress() as progress:
-            progress("Reading the files")
-            extract = Data(arguments.data, request, Path(scratch)).read(db)
-        _describe(db, extract)
-        plans = request.plans(extract.columns, extract.offered)
-        terminal.warn(list(unnamed_codes(plans, db.sql(RAW_COUNTS).df())))
+    with terminal.progress() as progress:
+        checked = pipeline.check(**run.options(arguments), progress=progress)
     out = terminal.console()
-    for plan in plans:
-        out.print(f"\n{plan.study.name}", style="bold")
-        for analysis in plan.chosen:
-            out.print(f"  {analysis}: {_outlook(plan, analysis)}", soft_wrap=True)
+    for study, analyses in checked.outlook.items():
+        out.print(f"\n{study}", style="bold")
+        for analysis, outlook in analyses.items():
+            out.print(f"  {analysis}: {outlook}", soft_wrap=True)
+    out.print("\nFindings", style="bold")
+    found = [finding for finding in checked.found if finding.code not in _UNREAD]
+    for finding in found:
+        out.print(
+            f"  {finding}", style="yellow" if finding.level == "warn" else None, soft_wrap=True
+        )
+    if not found:
+        out.print("  None.")
+    _show(checked.profile)
+    out.print("\nNot read", style="bold")
+    unread = [one.detail for one in checked.found if one.code in (*_UNREAD, "unread_part")]
+    for text in unread or ["Nothing."]:
+        out.print(f"  {text.removeprefix('Not read: ')}", soft_wrap=True)
+    checked.stop_if_grave()
 
 
-def _describe(db: duckdb.DuckDBPyConnection, extract: Extract) -> None:
-    findings = db.execute("""
-        select table_name, action, rule, count(*), min(struct_pack(source_file, source_line))
-        from raw.intake_log group by all order by all""").fetchall()
-    out = terminal.console()
-    for table, records in extract.records.items():
-        out.print(f"{table}: {records:,} records; {', '.join(sorted(extract.columns[table]))}")
-        for _, action, rule, count, first in (row for row in findings if row[0] == table):
-            place = "{source_file}, line {source_line}".format_map(first)
-            out.print(f"  {count:,} {action}: {rule} (the first: {place})", soft_wrap=True)
-    terminal.warn(extract.warnings)
+def _show(profile: Profile) -> None:
+    months = profile.months
+    if len(months) > _MOST_MONTHS:
+        # Years with next to nothing, such as a mistyped one, would bury the rest.
+        years = pd.PeriodIndex(months.index).year
+        dense = months.drop(columns=["events", "deaths"], errors="ignore").sum(axis=1)
+        is_busy = dense.groupby(years).transform("sum") > 0.01 * dense.sum()
+        months = months.groupby(months.index.astype(str).where(is_busy, years.astype(str))).sum()
+        months = months[months.any(axis=1) | (months.index.str.len() > 4)]
+    _print("Tables", profile.tables)
+    _print("Records by month", months.rename_axis("month").reset_index())
+    _print("Coverage by dose", profile.coverage)
 
 
-def _outlook(plan: Plan, name: str) -> str:
-    if name in plan.skipped:
-        return f"will be skipped. {plan.skipped[name]}"
-    wanted = getattr(plan.study.base(name), "adjust_for", [])
-    absent = [covariate for covariate in wanted if covariate not in plan.available(wanted)]
-    absent += [f"the outcome {outcome}" for outcome in plan.lacking[name]]
-    return f"can run, without {', '.join(absent)}" if absent else "can run"
+def _print(title: str, frame: pd.DataFrame) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for name, values in frame.items():
+        is_number = pd.api.types.is_numeric_dtype(values)
+        table.add_column(
+            str(name).replace("_", " "), justify="right" if is_number else "left", overflow="fold"
+        )
+    for row in frame.astype(object).to_numpy():
+        table.add_row(*map(_cell, row))
+    terminal.console().print(f"\n{title}", style="bold")
+    terminal.console().print(table)
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, pd.Timestamp):
+        return str(value.date())
+    return (
+        f"{value:.1%}"
+        if isinstance(value, float)
+        else f"{value:,}"
+        if isinstance(value, int)
+        else str(value)
+    )

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> None:
     with terminal.progress() as progress:
         compiled = pipeline.compile(**run.options(arguments), progress=progress)
-    terminal.warn(compiled.extract.warnings)
+    terminal.warn([str(one) for one in compiled.extract.findings if one.level == "warn"])
     folder, build = (
         shlex.quote(str(arguments.to)),
         shlex.join(["dbt", "build", *compiled.dbt_flags]),

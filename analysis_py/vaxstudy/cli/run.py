@@ -10,12 +10,10 @@ from vaxstudy.study import presets
 from vaxstudy.warehouse.engines import MEMORY_LIMIT, TARGETS
 
 
-def add_study_arguments(parser: ArgumentParser, needs_data: bool = True) -> None:
+def add_study_arguments(parser: ArgumentParser) -> None:
     named = f"a study file, or a preset: {', '.join(presets())}"
     parser.add_argument("studies", nargs="+", metavar="STUDY", help=named)
-    parser.add_argument(
-        "--data", type=Path, required=needs_data, metavar="DIR", help="the input files"
-    )
+    parser.add_argument("--data", type=Path, metavar="DIR", help="the input files")
     parser.add_argument(
         "--only", action="append", default=[], metavar="ANALYSIS", help="only this; repeatable"
     )
@@ -33,9 +31,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def add_build_arguments(parser: ArgumentParser) -> None:
-    add_study_arguments(parser, needs_data=False)
+    add_study_arguments(parser)
     parser.add_argument("--fresh", action="store_true", help="redo every stage: reuse nothing")
     parser.add_argument("--seed", type=int, metavar="N", help="instead of the study's own")
+    add_source_arguments(parser)
+
+
+def add_source_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--extracted", metavar="DATE", help="the extract's date (default: the latest sample date)"
     )

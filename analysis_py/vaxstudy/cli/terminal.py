@@ -68,7 +68,7 @@ def show(run: Run, estimates: pd.DataFrame) -> None:
     if reused := run.manifest.get("reused"):
         stages = " and ".join(_REUSED[stage] for stage in reused)
         out.print(f"\nReused {stages}. --fresh redoes everything.", soft_wrap=True)
-    warn(run.manifest["warnings"])
+    warn(run.warnings)
     out.print(f"\nEvery analysis is in {run.folder}: open report.html.", soft_wrap=True)
     if not run.has_marts:
         out.print(f"The marts are in {run.marts_location}.", soft_wrap=True)
@@ -76,7 +76,7 @@ def show(run: Run, estimates: pd.DataFrame) -> None:
 
 def warn(warnings: list[str]) -> None:
     for warning in warnings:
-        console(stderr=True).print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+        console(stderr=True).print(warning, style="yellow", soft_wrap=True)
 
 
 def _table(rows: pd.DataFrame) -> Table:

@@ -46,6 +46,7 @@ KNOWN = {
         "study sample design seed start_date last_date extraction_date fingerprint", "sets members"
     ),
     "attrition": _known("study sample step rule code unit", "removed remaining"),
+    "findings": _known("study code level message table_name stop", never="records share"),
     "data_quality": _known("table_name rule action", "records"),
     "characteristics": _known(
         "study sample stage variable level",

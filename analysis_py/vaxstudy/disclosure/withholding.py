@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from vaxstudy import findings
 from vaxstudy.disclosure.characteristics import pooled
 from vaxstudy.disclosure.releasable import CELL, KNOWN, WITHHELD, place, withhold
 from vaxstudy.results.tables import Row, Tables, grouped
@@ -48,6 +49,12 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
         if _controls_per_case(studies[row["study"]], row["sample"]) == "all":
             # These count strata, and a few strata can hold thousands of records.
             row["sets"] = row["informative_sets"] = None
+    # A finding's own message quotes counts, files and values.
+    general = (
+        row | {"message": findings.general(row["code"]), "records": None, "share": None}
+        for row in tables["findings"]
+    )
+    tables["findings"] = list({repr(row): row for row in general}.values())
     first: dict[str, str] = {}
     for row in sorted(tables["characteristics"], key=lambda row: row["sample"] != MAIN):
         first.setdefault(row["study"], row["sample"])

@@ -8,6 +8,7 @@ from vaxstudy.report.tables import Table
 from vaxstudy.report.words import MODELS, capital, day, heading, listing, name, window
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.histories import SAME_DOSE_DAYS
 from vaxstudy.study.outcomes import Covariate, Outcome
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -115,6 +116,12 @@ def _doses(sample: Sample) -> Iterator[str]:
     if gaps := vaccines.min_days_to_second_dose:
         least = listing((f"{days} days for {product}" for product, days in gaps.items()), "or")
         yield f"A second dose sooner than {least} excluded the person."
+    if vaccines.same_dose_days != 0:
+        days = vaccines.same_dose_days or SAME_DOSE_DAYS
+        unless = (
+            ", unless it had a minimum interval" if gaps and not vaccines.same_dose_days else ""
+        )
+        yield f"Records of one product within {days} days were one dose{unless}."
     yield "An inconsistent dose history excluded the person."
 
 

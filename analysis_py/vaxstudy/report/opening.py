@@ -83,7 +83,20 @@ def _sentence(results: StudyResults, row: Row) -> str:
 
 def trust(results: StudyResults) -> tuple[str, str]:
     """A verdict, and a sentence or two."""
-    checks = results.rows("diagnostics")
+    verdict, sentence = _of_checks(results.rows("diagnostics"))
+    warnings = results.rows("findings", level="warn")
+    if any(_is_grave(results, row) for row in warnings):
+        return "fail", "Do not rely on these estimates yet: the data has a grave fault."
+    if warnings and verdict in ("pass", "none"):
+        return "warn", "Read these estimates with care: the data gave a warning."
+    return verdict, sentence
+
+
+def _is_grave(results: StudyResults, finding: Row) -> bool:
+    return bool(finding["stop"]) and finding["code"] not in results.study.accept
+
+
+def _of_checks(checks: list[Row]) -> tuple[str, str]:
     if not checks:
         return "none", "No check of bias was made in this run."
     for verdict, text in (
@@ -103,15 +116,24 @@ def summary(results: StudyResults) -> Markup:
     verdict, sentence = trust(results)
     doubts = [row for row in results.rows("diagnostics") if row["verdict"] != "pass"]
     doubts.sort(key=lambda row: row["verdict"] != "fail")
+    items = [
+        tag(
+            "li",
+            tag("code", row["code"]),
+            " ",
+            row["message"],
+            " The study accepts this." if row["code"] in results.study.accept else None,
+        )
+        for row in results.rows("findings", level="warn")
+    ]
+    items += [tag("li", row["finding"], " ", row["advice"]) for row in doubts]
     skipped = results.rows("analyses", status="skipped")
     absent = words.listing(f"“{results.title(row['analysis'])}”" for row in skipped)
     return tag(
         "div",
         [tag("p", text, class_="finding") for text in findings(results)],
         tag("p", badge(verdict), " ", tag("strong", sentence)),
-        tag("ul", [tag("li", row["finding"], " ", row["advice"]) for row in doubts])
-        if doubts
-        else None,
+        tag("ul", items) if items else None,
         tag("p", f"Skipped for lack of data: {absent}.") if skipped else None,
         class_=f"summary {verdict}",
     )

@@ -211,16 +211,12 @@ class Page:
         manifest, rows = self.source.manifest, self.source.tables
         found = self._show(tables.data_quality(rows["data_quality"]))
         parts: list[Any] = [found or tag("p", "No record was rejected, changed or in doubt.")]
-        warnings = manifest["warnings"]
+        parts += self._all([tables.findings(rows["findings"])])
         if self._rule == disclosure.NO_RULE:
-            parts += [tag("p", tag("b", "Warning. "), warning) for warning in warnings]
             sizes = [[name, words.count(n)] for name, n in manifest["records"].items()]
             changes = [row for row in rows.get("changes", []) if row["study"] is None]
             read = Table("Records read", "", ["Table", "Records"], [*sizes])
             parts += self._all([read, tables.changes(changes)])
-        elif warnings:
-            text = "The input gave warnings. They may quote values, so only the manifest has them."
-            parts.append(tag("p", text))
         prints = [[r["study"], r["sample"], tag("code", r["fingerprint"])] for r in rows["samples"]]
         legend = "Two runs have the same fingerprint just when they matched the same records alike."
         header = ["Study", "Sample", "Fingerprint"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from vaxstudy import findings
 from vaxstudy.disclosure import named_for_checkers, protect
 from vaxstudy.results.identifiers import screened
 from vaxstudy.results.run import Published, Run
@@ -67,6 +68,7 @@ def read_tables(run: Run) -> Tables:
             table = connection.table(f"results.{name}")
             columns = table.columns
             tables[name] = [dict(zip(columns, row, strict=True)) for row in table.fetchall()]
+    tables.setdefault("findings", findings.from_release_1(run.manifest["warnings"]))
     described = tables["characteristics"]
     if described and "persons" not in described[0]:
         # Release 1 did not screen them.
@@ -85,8 +87,9 @@ def prepare(run: Run, rules: Mapping[str, str]) -> Source:
         name: grouped([row for row in rows if "study" in row], "study")
         for name, rows in tables.items()
     }
-    studies = [
-        StudyResults(study, rules[name], {t: rows.get((name,), []) for t, rows in by_study.items()})
-        for name, study in run.studies.items()
-    ]
+    studies = []
+    for name, study in run.studies.items():
+        own = {table: rows.get((name,), []) for table, rows in by_study.items()}
+        own["findings"] = [row for row in tables["findings"] if row["study"] in (None, name)]
+        studies.append(StudyResults(study, rules[name], own))
     return Source(run.manifest, tables, studies)

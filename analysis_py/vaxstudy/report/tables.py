@@ -269,7 +269,7 @@ def data_quality(rows: list[Row]) -> Table:
         [row["table_name"], heading(row["rule"]), heading(row["action"]), count(row["records"])]
         for row in rows
     ]
-    header = ["Table", "TableRow", "Action", "Records"]
+    header = ["Table", "Rule", "Action", "Records"]
     return Table(
         "Records rejected, changed or in doubt",
         "A record can have several findings.",
@@ -277,3 +277,9 @@ def data_quality(rows: list[Row]) -> Table:
         lines,
         3,
     )
+
+
+def findings(rows: list[Row]) -> Table:
+    lines: list[Sequence[Any]] = [[row["level"], row["code"], row["message"]] for row in rows]
+    legend = "What was done to the data, or casts doubt on it."
+    return Table("Findings", legend, ["Level", "Code", "What, and what to do"], lines, 3)

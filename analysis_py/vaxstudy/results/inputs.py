@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from vaxstudy.findings import Finding
+from vaxstudy.study.disease import Contents
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,12 @@ class Extract:
     left_out: dict[str, int] = field(default_factory=dict)
     """Rows that the mapping's `where` or `adds_persons` says are not of the table."""
     files: list[File] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     searches: dict[str, list[str]] = field(default_factory=dict)
     """Each name or pattern that was looked for in the data folder, and the files that it found."""
+    passed_over: dict[str, int] = field(default_factory=dict)
+    """The size of each data file in the folder that was not read."""
+    contents: Contents = field(default_factory=Contents)
     settings: str = ""
     """A digest of all else that decided how they were read."""
     simulated: bool = False
@@ -54,7 +57,10 @@ class Extract:
             "columns": {table: set(names) for table, names in plain["columns"].items()},
             "offered": set(plain["offered"]),
             "files": [File(**file) for file in plain["files"]],
-            "findings": [Finding(**finding) for finding in plain.get("findings", [])],
+            "findings": [Finding(**finding) for finding in plain["findings"]],
+            "contents": Contents(
+                [(*row,) for row in plain["contents"]["doses"]], plain["contents"]["pathogens"]
+            ),
         }
         return cls(**plain | typed)
 

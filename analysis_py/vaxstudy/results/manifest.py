@@ -42,7 +42,7 @@ def describe_run(
         "inputs": [asdict(file) for file in extract.files],
         "records": extract.records,
         "records_of_other_tables": extract.left_out,
-        "warnings": extract.warnings,
+        "warnings": [row["message"] for row in results.rows("findings", level="warn")],
         "simulated": extract.simulated,
     }
 

@@ -13,6 +13,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
+from vaxstudy import findings
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.results.database import OFFLINE, Database
 from vaxstudy.study.analysis import ALL, MAIN
@@ -22,6 +23,7 @@ FORMAT = 1
 """The version of the output folder. A change that is more than an addition needs a migration."""
 DATABASE, ESTIMATES, MANIFEST = "study.duckdb", "estimates.csv", "manifest.json"
 PAGE, FIGURES, WORKBOOK = "report.html", "figures", "tables.xlsx"
+_DAMAGE = (duckdb.SerializationException, duckdb.InternalException, duckdb.FatalException)
 
 
 class Run:
@@ -61,7 +63,7 @@ class Run:
         )
         said = ["The data is simulated."] if self.manifest.get("simulated") else []
         said += [f"{row.study}, {row.verdict}: {row.finding}" for row in checks.itertuples()]
-        said += [f"Warning: {warning}" for warning in self.manifest["warnings"]]
+        said += self.warnings
         items = "".join(f"<li>{html.escape(text)}</li>" for text in said)
         return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}<ul>{items}</ul>"
 
@@ -74,6 +76,21 @@ class Run:
     @property
     def estimates(self) -> pd.DataFrame:
         return self.table("estimates")
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """What was done to the data, or casts doubt on it, the gravest first."""
+        if "findings" in self._tables:
+            return self.table("findings")
+        return pd.DataFrame(
+            findings.from_release_1(self.manifest["warnings"]), columns=findings.COLUMNS
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        """A line for each finding that is more than a note."""
+        rows = self.findings.query("level == 'warn'").to_dict("records")
+        return [findings.line(row["level"], row["code"], row["message"]) for row in rows]
 
     def headline(self) -> pd.DataFrame:
         """Each study's main estimates, or those of the analyses asked for, for everyone."""
@@ -179,4 +196,16 @@ def _reading(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         except duckdb.IOException as error:
             hint = "If another program has it open, close that, or open it read-only there."
             raise InputError(f"{database} cannot be read. {hint} {error}") from None
-        yield connection
+        except _DAMAGE:
+            raise _damaged(database) from None
+        try:
+            yield connection
+        except duckdb.IOException as error:
+            # A query of the user's own can fail on a file of theirs.
+            if database.name not in str(error) and "checksum" not in str(error):
+                raise
+            raise _damaged(database) from None
+
+
+def _damaged(database: Path) -> InputError:
+    return InputError(f"{database} is damaged or cut short. Copy it again, or run the study again.")

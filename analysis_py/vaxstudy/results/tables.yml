@@ -83,6 +83,19 @@ tables:
       code: [text, "A short, stable name for the rule."]
       unit: [text, "What is counted: tests, or a cohort's persons."]
 
+  findings:
+    description: >
+      One row per thing that was done to the data, or casts doubt on it, the gravest first.
+    columns:
+      study: [text, "The study, or null if it concerns the data as a whole."]
+      code: [text, "A short, stable name, by which a study can `accept` it."]
+      level: [text, "`note` or `warn`."]
+      records: [count, "Records concerned, if it has a count."]
+      share: [number, "Their share of those that it could have touched, from 0 to 1."]
+      message: [text, "What happened, which way it moves VE, and what settles it."]
+      table_name: [text, "The input table, if it concerns one."]
+      stop: [text, "For a finding that stops a study of format 2: `accepted`, or in format 1 `unaccepted`."]
+
   data_quality:
     description: One row per input table, rule and action. The records are in marts.data_quality.
     columns:

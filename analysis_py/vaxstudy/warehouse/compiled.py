@@ -7,6 +7,7 @@ from typing import Any
 
 from vaxstudy import __version__
 from vaxstudy.errors import InputError
+from vaxstudy.findings import Finding
 from vaxstudy.results.inputs import Extract, digest
 from vaxstudy.results.publishing import Aside, inside
 from vaxstudy.study.loader import StudyFile
@@ -50,7 +51,11 @@ class Compiled:
 
     @property
     def extract(self) -> Extract:
-        return Extract.of(self.record["extract"])
+        """An empty one, if another version compiled the project."""
+        try:
+            return Extract.of(self.record["extract"])
+        except (KeyError, TypeError):
+            return Extract()
 
     @property
     def dbt_flags(self) -> list[str]:
@@ -65,19 +70,17 @@ class Compiled:
             )
             for study in record["studies"].values()
         ]
-        project = Project(
-            Request(files, record["only"], as_date(record["extracted"])), self.extract
-        )
-        if project.stamp != record["stamp"]:
+        request = Request(files, record["only"], as_date(record["extracted"]))
+        project = Project(request, self.extract)
+        if not project.extract.columns or project.stamp != record["stamp"]:
             raise InputError(f"{self.folder} was compiled by another vaxstudy. Compile it again.")
         if edited := self.edited():
             raise InputError(
                 f"{self.folder / edited[0]} is not as it was compiled, so the marts may not be "
                 "those of the study. Remove it, and compile again."
             )
-        project.extract.warnings.extend(
-            f"{file.path.name} has changed since it was compiled. These are the results of the "
-            "study as it was then."
+        project.extract.findings.extend(
+            Finding("input_changed", f"{file.path.name} is not as it was compiled.")
             for file in files
             if _text(file.path) not in (None, file.text.replace("\r\n", "\n"))
         )

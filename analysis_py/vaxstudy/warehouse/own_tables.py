@@ -1,31 +1,37 @@
-"""Input that is already in the engine. Only column names and counts are read here.
+"""Input that is already in the engine. Only names, counts and codes are read here.
 
 The staging models check its types and values, so that a project that imports them does too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from vaxstudy.errors import InputError
+from vaxstudy.findings import Finding
 from vaxstudy.results.inputs import Extract, digest
+from vaxstudy.study.catalogue import catalogue
+from vaxstudy.study.disease import Contents
+from vaxstudy.study.headings import is_ignored, is_telling, role
 from vaxstudy.study.input_tables import REQUIRED, REQUIRED_TABLES, TABLES, TAKE_FURTHER_COLUMNS
 from vaxstudy.study.request import Request
 from vaxstudy.study.synonyms import fold, synonyms
 from vaxstudy.warehouse.engines import Engine
 
-_FEW_KNOWN = 0.9
+_BLANKS = ("", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan", "undefined")
 
 
 def survey(engine: Engine, request: Request) -> Extract:
     """What the schema supplies."""
-    for key in sorted(request.mapping.model_fields_set - {"types"}):
+    for key in sorted(request.mapping.model_fields_set - {"types", "ignore"}):
         problem = "this maps files. With --input-schema, map your tables in views instead."
         raise request.files[0].error(("input", key), problem)
     further = set(request.further) - {*TABLES["persons"], *TABLES["tests"]}
     schema = str(engine.options.input_schema)
     extract = Extract(settings=digest(schema))
+    unread = {}
     for table in (name for name in TABLES if name in request.tables):
         found = set(engine.columns(schema, table))
         if not found and table in REQUIRED_TABLES:
@@ -39,50 +45,72 @@ def survey(engine: Engine, request: Request) -> Extract:
         if table in TAKE_FURTHER_COLUMNS:
             extract.offered.update(found)
             extract.columns[table] |= found & further
-        extract.warnings.extend(_overlooked(schema, table, found))
-    return extract
-
-
-def _overlooked(schema: str, table: str, found: set[str]) -> Iterator[str]:
-    """Warn of a column such as date_of_death, whose absence would pass for nobody dying."""
-    for column in sorted(found):
-        ours = synonyms(f"{table}_column").get(fold(column))
-        if ours in set(TABLES[table]) - found - {"test_id"} and column not in TABLES[table]:
-            yield (
-                f"{schema}.{table}: the column '{column}' was not read. If it is {ours}, give it "
-                "that name in a view."
+        unread[table] = sorted(found - extract.columns[table])
+    has_deaths = "death_date" in extract.columns["persons"]
+    for table, names in unread.items():
+        place = f"{schema}.{table}"
+        if names:
+            extract.findings.append(Finding("unread_columns", f"In {place}: {', '.join(names)}."))
+        for name in (name for name in names if not is_ignored(name, request.mapping.ignore)):
+            meaning = role(table, name)
+            is_spare = meaning in ("test_id", *extract.columns[table]) or (
+                meaning == "unit" and "age" not in extract.columns[table]
             )
+            if (meaning and not is_spare) or is_telling(table, name, has_deaths):
+                cure = (
+                    f"If it is {meaning}, give it that name"
+                    if meaning in TABLES[table]
+                    else "Apply it"
+                )
+                detail = f"It is '{name}' in {place}. {cure} in a view."
+                extract.findings.append(Finding("doubtful_column", detail))
+    return replace(
+        extract, contents=_contents(engine, extract, {*catalogue(), *request.products.values()})
+    )
 
 
-def review(engine: Engine, extract: Extract, counts: pd.DataFrame) -> Extract:
-    """With the records that the models read, and any sign that they aren't what they seem.
+def _contents(engine: Engine, extract: Extract, products: Collection[str]) -> Contents:
+    def counted(table: str, columns: list[str]) -> list[list[Any]]:
+        present = [name for name in columns if name in extract.columns.get(table, ())]
+        if not present:
+            return []
+        texts = [f"trim({engine.plain_text(name)})" for name in present]
+        listed = ", ".join(f"{text} as {name}" for text, name in zip(texts, present, strict=True))
+        source = engine.relation(str(engine.options.input_schema), table)
+        frame = engine.query(
+            f"select {listed}, count(*) as n from {source} group by {', '.join(texts)}"
+        )
+        rows = frame.reindex(columns=[*columns, "n"]).astype(object).to_numpy()
+        return [
+            [v if isinstance(v, str) and v not in _BLANKS else None for v in row[:-1]]
+            + [int(row[-1])]
+            for row in rows
+        ]
 
-    `counts` is the mart `input_counts`: the tables may have grown since they were surveyed.
-    """
+    # An unknown product is refused by the staging model, and may be anything until then.
+    doses = [
+        (p, d, n)
+        for p, d, n in counted("vaccinations", ["product", "disease"])
+        if p is None or p in products
+    ]
+    pathogens = {word: n for word, n in counted("tests", ["pathogen"]) if word}
+    return Contents(sorted(doses, key=repr), dict(sorted(pathogens.items())))
+
+
+def recount(engine: Engine, extract: Extract) -> Extract:
+    """With the records that the models read: the tables may have grown since they were surveyed."""
+    counts = engine.query(f"select * from {engine.mart('input_counts')}")
     for table, column in (("tests", "variant"), ("events", "code_system")):
         _check_names(f"{engine.options.input_schema}.{table}", column, counts[column])
     totals = counts.groupby("table_name")["records"].sum()
     records = {table: int(totals.get(table, 0)) for table in TABLES if table in extract.columns}
-    warnings = list(extract.warnings)
-    for table, read in records.items():
-        if engine.site.is_compiled:
-            source = engine.relation(str(engine.options.input_schema), table)
-            if (now := engine.query(f"select count(*) as n from {source}")["n"].item()) != read:
-                warnings.append(
-                    f"{table} now has {now:,} records, and the marts were built from {read:,}. "
-                    "These are the results of the tables as they were then."
-                )
-        counted = engine.query(f"""
-            select count(*) as n from {engine.mart("data_quality")}
-            where {engine.quoted("table")} = '{table}' and rule = 'unknown_person'""")
-        known = read - int(counted["n"].sum())
-        if known < _FEW_KNOWN * read:
-            effect = "look like unvaccinated people" if table == "vaccinations" else "are lost"
-            warnings.append(
-                f"Only {known:,} of {read:,} records of {table} belong to someone in persons. "
-                f"Unlinked records {effect}: check that identifiers are written alike."
-            )
-    return replace(extract, records=records, left_out=dict.fromkeys(records, 0), warnings=warnings)
+    found = list(extract.findings)
+    for table, read in records.items() if engine.site.is_compiled else ():
+        source = engine.relation(str(engine.options.input_schema), table)
+        if (now := engine.query(f"select count(*) as n from {source}")["n"].item()) != read:
+            detail = f"It now has {now:,} records, and the marts were built from {read:,}."
+            found.append(Finding("input_changed", detail, table))
+    return replace(extract, records=records, left_out=dict.fromkeys(records, 0), findings=found)
 
 
 def _check_names(table: str, column: str, values: pd.Series) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from vaxstudy.errors import InputError
+from vaxstudy.findings import Finding
 from vaxstudy.results.database import OFFLINE, Database
 from vaxstudy.study.input_tables import TABLES
 from vaxstudy.warehouse.dbt import Dbt, Progress
@@ -96,7 +97,7 @@ class Engine(Database):
         self.options, self.site, self._held = options, site, ExitStack()
         self.address: dict[str, str] = {}
         """What a later command needs to reach the same place. Never a password."""
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
         self.notices: list[str] = []
         """What could not be cleared after the results were published."""
         self.marts: list[dict[str, Any]] = []
@@ -161,6 +162,10 @@ class Engine(Database):
 
     def relation(self, schema: str, table: str) -> str:
         return f"{schema}.{table}"
+
+    def plain_text(self, column: str) -> str:
+        """A column of the user's as text that compares by its bytes, whatever its collation."""
+        return f'(cast({column} as text) collate "C")'
 
     def create_log(self) -> None:
         columns = "step integer, model varchar(200), stamp varchar(200)"

@@ -12,6 +12,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from vaxstudy.errors import BuildError, InputError
+from vaxstudy.findings import Finding
 from vaxstudy.results.inputs import digest
 from vaxstudy.warehouse.engines.base import Options, Site
 from vaxstudy.warehouse.engines.server import Server
@@ -52,10 +53,11 @@ class Postgres(Server):
         self.address = {key: str(getattr(info, key)) for key in _VARIABLES}
         self._passwords.append(info.password or "")
         if (encoding := info.parameter_status("server_encoding")) != "UTF8":
-            self.warnings.append(
+            detail = (
                 f"The database's encoding is {encoding}, not UTF8. Where text is not ASCII, "
                 "the random draw will differ from that of another engine."
             )
+            self.findings.append(Finding("engine", detail))
 
     def _connect(self) -> Any:
         import psycopg2

@@ -1,0 +1,21 @@
+"""What the marts show of the data, before anything is fitted. `check` and `run` both ask here."""
+
+from vaxstudy.analyses.review import gaps, rules, unnamed_codes
+from vaxstudy.analyses.review.checked import Checked
+from vaxstudy.analyses.review.counts import Counts
+from vaxstudy.analyses.review.profile import profile
+from vaxstudy.findings import ranked
+from vaxstudy.results.database import Database
+from vaxstudy.results.inputs import Extract
+from vaxstudy.study.plan import Plan
+
+
+def review(database: Database, plans: list[Plan], extract: Extract) -> Checked:
+    counts = Counts.of(database)
+    found = [*extract.findings, *rules.of_records(counts, extract.records)]
+    for plan in plans:
+        found += plan.target.findings()
+        found += rules.of_study(plan, counts)
+        found += gaps.of_study(plan, counts)
+        found += unnamed_codes.of_study(plan, counts.inputs)
+    return Checked(ranked(found), profile(counts, extract, plans), plans)

@@ -1,0 +1,58 @@
+"""An extract at a glance, to see whether it is whole."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vaxstudy.analyses.review.counts import Counts
+from vaxstudy.results.inputs import Extract
+from vaxstudy.study.plan import Plan
+
+_DATED = ("vaccinations", "tests", "admissions", "events", "deaths")
+_MOST_DOSES = 6
+
+
+@dataclass(frozen=True)
+class Profile:
+    tables: pd.DataFrame
+    """Each table's records, first and last date, share linked to a person, and columns."""
+    months: pd.DataFrame
+    """Sound records by month. The doses are the first study's."""
+    coverage: pd.DataFrame
+    """For each study and dose, the persons who have had it, and their share of all."""
+
+
+def profile(counts: Counts, extract: Extract, plans: list[Plan]) -> Profile:
+    streams = {name: counts.daily(name, plans[0].study.name) for name in _DATED}
+    rules = counts.rules.groupby(["table_name", "rule"])["records"].sum()
+    tables = [
+        {
+            "table": table,
+            "records": records,
+            "first": days.index.min() if len(days := streams.get(table, pd.Series())) else None,
+            "last": days.index.max() if len(days) else None,
+            "linked": 1 - rules.get((table, "unknown_person"), 0) / records
+            if records and table != "persons"
+            else None,
+            "columns": ", ".join(sorted(extract.columns[table])),
+        }
+        for table, records in extract.records.items()
+    ]
+    monthly = {
+        name: days.groupby(pd.PeriodIndex(days.index, freq="M")).sum()
+        for name, days in streams.items()
+        if len(days)
+    }
+    months = pd.DataFrame(monthly)
+    if len(months):
+        months = months.reindex(pd.period_range(months.index.min(), months.index.max()))
+    doses = counts.days[counts.days["dose_number"] <= _MOST_DOSES]
+    coverage = (
+        doses.groupby(["study", "dose_number"])["records"].sum().rename("persons").reset_index()
+    )
+    coverage = coverage.astype({"dose_number": int, "persons": int}).assign(
+        share=coverage["persons"] / max(counts.persons, 1)
+    )
+    return Profile(
+        pd.DataFrame(tables), months.fillna(0).astype(int).rename_axis("month"), coverage
+    )
