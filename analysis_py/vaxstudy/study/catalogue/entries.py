@@ -1,4 +1,4 @@
-"""The shipped products and diseases, and the words and codes that registries use for them."""
+"""The rows of the seeds `products` and `diseases`."""
 
 import csv
 from dataclasses import dataclass
@@ -62,18 +62,6 @@ def diseases() -> dict[str, tuple[str, ...]]:
 def by_cvx() -> dict[str, str]:
     """Products by CVX code, without leading zeros."""
     return {fold(code): name for name, vaccine in catalogue().items() for code in vaccine.cvx}
-
-
-def identify(text: str) -> str | None:
-    """The product that a name or description stands for, if it is beyond doubt. Never a number."""
-    names = {fold(word): name for name, one in catalogue().items() for word in (name, *one.names)}
-    found = diseases_in(text)
-    return names.get(fold(text)) or (unspecified(*found) if len(found) == 1 else None)
-
-
-def diseases_in(text: str) -> set[str]:
-    """The diseases that a text names, by their own names or their pathogens'."""
-    return {name for name, words in diseases().items() if fold(text) in map(fold, (name, *words))}
 
 
 def _seed(name: str) -> list[dict[str, str]]:
