@@ -91,6 +91,8 @@ def _product(names: set[str], mentions: list[frozenset[str]], spans: set[str]) -
     # Tozinameran is also in the bivalent vaccine, beside famtozinameran.
     products -= {catalogue()[product].formulation_of for product in products}
     brands = {product for name, product in named.items() if _is_brand(name)} & products
+    # A combination's own name is its parts, and adds up with others: DTaP-IPV and Hib-HepB.
+    brands -= {one for one in brands if len(_against(one)) > 1 and words.key(one) in names}
     if len(brands) > 1:
         return None
     against = frozenset[str]().union(*map(_against, products))

@@ -37,7 +37,7 @@ SHARED_NAMES = _keys("""
     pfizer pfizer-biontech biontech biontech-pfizer moderna astrazeneca oxford-astrazeneca
     astrazeneca-oxford janssen johnson-johnson johnson-and-johnson j-j sinovac sinovac-butantan
     sinopharm bibp wibp gamaleya sputnik cansino cansinobio novavax valneva hipra zhifei medigen
-    abdala soberana
+    abdala soberana az bnt
 """)
 """Names of COVID-19 products that are also a maker's or a person's."""
 
@@ -65,6 +65,7 @@ HARMLESS = _keys("""
     und-losungsmittel diphtheria-toxoid-conjugate tetanus-toxoid-conjugate diphtheria-crm197
     meningococcal-protein-conjugate adenovirus-vector adenovirus-vectored chimpanzee-adenovirus
     adenovirus-26 adenovirus-type-26 adenovirus-type-5 influenza-like flu-like stomach-flu
+    not-less-than no-dilute dose-no
 """)
 """Phrases that hold a negation or a disease, and mean neither."""
 
@@ -78,7 +79,8 @@ OF_VACCINES = VACCINE | _keys("""
     inativada inactive attenuated atenuada adsorbed adsorvida adjuvanted recombinant recombinante
     subunit split lnp trivalent trivalente quadrivalent tetravalent tetravalente formulation
     formulations preservative pf live injectable injection intradermal intranasal intramuscular
-    parenteral prophylaxis non-us
+    parenteral prophylaxis non-us unspecified historical adolescent hemisphere serogroups
+    antigens high-dosage cell-culture prp hboc cpg vicps wc-rbs
 """)
 """These show that a text is about a vaccine, whatever else it holds."""
 
@@ -93,7 +95,8 @@ ORDINARY = VACCINE | _keys("""
     adapted adaptada formula seasonal season estacional sazonal saisonniere annual campaign ml mg
     mcg ug micrograms pf im inj injection injectable suspension vial cap purple gray grey orange
     maroon blue red tris sucrose inc ltd gmbh sa us manufacturing biotech biologics life sciences
-    institute instituto laboratorio oxford fiocruz butantan covax beijing vero cell cells
+    institute instituto laboratorio oxford fiocruz butantan covax beijing vero cell cells cilag oral sc
+    whole types fever
 """)
 """Words that may stand beside a name without casting doubt on it."""
 
@@ -108,6 +111,7 @@ _LIVE = _keys("live attenuated atenuada vivant lebend")
 _RECOMBINANT = _keys("recombinant recombinante rekombinant")
 _ADJUVANTED = _keys("adjuvanted adyuvada adjuvada adjuvante adjuvantiert mf59")
 _FOUR = _keys("quadrivalent quadrivalente tetravalent tetravalente cuadrivalente tetra quad")
+_ACELLULAR = _keys("acellular acelular")
 _LNP = _keys("lnp")
 
 Kind = tuple[str, *tuple[frozenset[str], ...]]
@@ -142,18 +146,18 @@ KINDS: dict[str, tuple[Kind, ...]] = {
         ("BNT162b2", _LNP, _keys("30mcg-0.3ml 3mcg-0.2ml tris-sucrose")),
         ("mRNA-1273", _LNP, _keys("100mcg-0.5ml 50mcg-0.5ml 50mcg-0.25ml 25mcg-0.25ml")),
         ("NVX-CoV2373", _keys("rs-nanoparticle matrix-m matrix-m1")),
-        ("Ad26.COV2.S", _keys("rs-ad26 vector-ad26")),
+        ("Ad26.COV2.S", _keys("rs-ad26 vector-ad26 protein-ad26")),
         # These makers have many vaccines, so their names alone say nothing.
         ("VidPrevtyn", _keys("sanofi")),
         ("BBV152", _keys("bharat")),
         ("CoronaVac", _keys("butantan")),
         ("ChAdOx1", _keys("fiocruz oxford")),
     ),
-    "BNT162b2": (("BNT162b2-seasonal", _SEASONAL), ("BNT162b2-bivalent", _BIVALENT)),
+    "BNT162b2": (("BNT162b2-bivalent", _BIVALENT), ("BNT162b2-seasonal", _SEASONAL)),
     "mRNA-1273": (
         ("mRNA-1283", _keys("mnexspike mrna-1283")),
-        ("mRNA-1273-seasonal", _SEASONAL),
         ("mRNA-1273-bivalent", _BIVALENT),
+        ("mRNA-1273-seasonal", _SEASONAL),
     ),
     "NVX-CoV2373": (("NVX-CoV2373-seasonal", _SEASONAL),),
     "Gam-COVID-Vac": (("Sputnik-Light", _keys("light lite")),),
@@ -167,6 +171,10 @@ KINDS: dict[str, tuple[Kind, ...]] = {
         ("mRESVIA", _keys("mrna arnm rnam")),
         ("Arexvy", _ADJUVANTED | _keys("adjuvant-reconstituted as01e")),
         ("Abrysvo", _keys("bivalent bivalente")),
+    ),
+    "DTP": (
+        ("Tdap", _keys("reduced reducida"), _ACELLULAR),
+        ("DTaP", _ACELLULAR, _keys("infantil pediatric paediatric")),
     ),
     "polio_unspecified": (
         ("OPV", _keys("oral")),
