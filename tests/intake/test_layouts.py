@@ -1,6 +1,8 @@
 from collections import Counter
 
 from needs import shared
+from vaxstudy.intake.draft.proposal import propose
+from vaxstudy.study.catalogue import catalogue, diseases_in
 
 
 def with_identifiers(name, separator=","):
@@ -63,7 +65,8 @@ def test_snvs_and_nomivac_samples(read):
         ("1000012", "2020-05-31", True),
         ("1000016", "2020-05-30", False),
     ]
-    assert ("-167125", "2021-08-31", "ChAdOx1", 2) in loaded.rows("vaccinations")
+    doses = loaded.rows("vaccinations", "person_id, dose_date, product, dose_number")
+    assert ("-167125", "2021-08-31", "ChAdOx1", 2) in doses
     assert Counter(loaded.rows("vaccinations", "product")) == {
         "ChAdOx1": 11,
         "Gam-COVID-Vac": 10,
@@ -115,3 +118,87 @@ def test_brazilian_layouts_together_on_simulated_rows(read):
         ("BNT162b2", None),
         ("CoronaVac", 1),
     ]
+
+
+ESUS_2022 = (
+    "source_id;sexo;idade;evolucaoCaso;dataNotificacao;dataInicioSintomas;codigoRecebeuVacina;"
+    "dataPrimeiraDose;codigoLaboratorioPrimeiraDose;dataSegundaDose;codigoLaboratorioSegundaDose;"
+    "codigoTipoTeste1;codigoResultadoTeste1;dataColetaTeste1;"
+    "codigoTipoTeste2;codigoResultadoTeste2;dataColetaTeste2\n"
+    "A;Feminino;31;Cura;2022-02-03;2022-02-01;1;2021-05-04;ASTRAZENECA/FIOCRUZ;2021-08-04;;"
+    "3;2;2022-02-02;1.0;1.0;2022-02-03\n"
+    "B;Masculino;62;;2022-02-07;2022-02-05;2;;;;;8;3;2022-02-06;1;;2022-02-07\n"
+    "C;Masculino;45;Cancelado;2022-02-07;2022-02-05;3;;;;;1;1;2022-02-06;;;\n"
+)
+
+
+def test_esus_2022_holds_several_tests_and_doses_on_a_row(read):
+    loaded = read({"esus_notifica_2022.csv": ESUS_2022}, "layout: esus_notifica_2022")
+    assert loaded.rows("tests", "person_id, sample_date, test_type, result") == [
+        ("A", "2022-02-02", "antigen", "negative"),
+        ("A", "2022-02-03", "pcr", "positive"),
+        ("B", "2022-02-06", "serology", "inconclusive"),
+    ]
+    assert loaded.rows("vaccinations", "person_id, dose_date, product, dose_number") == [
+        ("A", "2021-05-04", "ChAdOx1", 1),
+        ("A", "2021-08-04", "covid19_unspecified", 2),
+    ]
+
+
+def test_init_recognises_esus_2022(data):
+    (data / "sg.csv").write_text(ESUS_2022)
+    assert propose(data).block["layout"] == {"esus_notifica_2022": {"file": "sg.csv"}}
+
+
+def test_every_si_pni_code_is_known(read):
+    rows = "".join(f"{code};2025-05-05;{code};Reforço\n" for code in range(1, 119))
+    files = {
+        "si_pni.csv": "paciente_id;vacina_dataAplicacao;vacina_codigo;vacina_descricao_dose\n"
+        + rows,
+        "persons.csv": "person_id,age\n" + "".join(f"{code},40\n" for code in range(1, 119)),
+    }
+    products = dict(read(files, "layout: si_pni").rows("vaccinations", "person_id, product"))
+    assert len(products) == 118
+    assert set(products.values()) <= set(catalogue())
+    covid = {
+        int(code) for code, name in products.items() if "covid19" in catalogue()[name].diseases
+    }
+    assert covid == {85, 86, 87, 88, 89, 95, 96, 97, 98, 99, 102, 103, 105, 112, 114}
+    assert [products[code] for code in ("33", "94", "103")] == [
+        "TIV",
+        "not_a_vaccine",
+        "BNT162b2-bivalent",
+    ]
+
+
+def test_nomivac_names(read):
+    names = {
+        "Pfizer Pediátrica": "BNT162b2",
+        "Moderna Pediátrica": "mRNA-1273",
+        "Moderna Bivariante BA 4 5": "mRNA-1273-bivalent",
+        "Cansino Ad5 nCoV": "Ad5-nCoV",
+    }
+    files = {
+        "nomivac.csv": "id_persona_dw,fecha_aplicacion,vacuna,orden_dosis\n"
+        + "".join(f"{name},2023-03-01,{name},1\n" for name in names),
+        "persons.csv": "person_id,age\n" + "".join(f"{name},40\n" for name in names),
+    }
+    assert dict(read(files, "layout: nomivac").rows("vaccinations", "person_id, product")) == names
+
+
+def test_gal_names_the_virus_found_or_else_the_one_sought(read):
+    rows = {
+        "A": "COVID-19;;Não Detectável",
+        "B": "Vírus Respiratórios;Influenza A;Detectável",
+        "C": "COVID-19;Não detectado;Não Detectável",
+    }
+    gal = (
+        "person_id;gal_paciente_sexo;gal_paciente_data_nascimento;gal_data_coleta;"
+        "gal_data_requisicao;gal_data_inicio_sintomas;gal_metodo;gal_exame;gal_virus;gal_resultado\n"
+    ) + "".join(f"{who};F;01/02/1950;20/04/2021;;;RT-PCR;{rest}\n" for who, rest in rows.items())
+    loaded = read({"gal.csv": gal}, "layout: gal", tables=["persons", "tests"])
+    found = dict(loaded.rows("tests", "person_id, pathogen"))
+    assert {who for who, pathogen in found.items() if "covid19" in diseases_in(pathogen)} == {
+        "A",
+        "C",
+    }

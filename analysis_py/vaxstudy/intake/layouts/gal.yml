@@ -1,5 +1,4 @@
 # GAL, Brazil's public laboratory system, with the variable names of the VEBRA-COVID protocol.
-# It holds every pathogen: export only the tests for the one under study.
 date_format: day_first
 
 persons:
@@ -18,3 +17,9 @@ tests:
     symptom_onset_date: gal_data_inicio_sintomas
     test_type: gal_metodo
     result: gal_resultado
+    # The virus found, or else the one sought.
+    pathogen:
+      - column: gal_virus
+        when: {gal_virus: {none_of: [Negativo, Não detectado, Não detectável, Nenhum]}}
+        optional: true
+      - {column: gal_exame, optional: true}

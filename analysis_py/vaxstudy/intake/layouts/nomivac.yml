@@ -6,6 +6,6 @@ vaccinations:
   columns:
     person_id: id_persona_dw
     dose_date: fecha_aplicacion
-    product: {column: vacuna, codes: {Pfizer Pediátrica: BNT162b2, Moderna Pediátrica: mRNA-1273}}
+    product: vacuna
     # Not cod_dosis_generica, in which 2 is the first dose.
     dose_number: orden_dosis
