@@ -1,3 +1,4 @@
+import csv
 from collections import Counter
 
 import pytest
@@ -11,6 +12,7 @@ from vaxstudy.study.catalogue import (
     unspecified,
     words,
 )
+from vaxstudy.study.shipped import ROOT
 
 DESCRIPTIONS = {
     "BNT162b2": [
@@ -39,7 +41,12 @@ DESCRIPTIONS = {
     ],
     "mRNA-1273-bivalent": ["Moderna Bivariante BA 4 5", "Spikevax bivalent Original/Omicron"],
     "mRNA-1283": ["mNEXSPIKE (Moderna) 2025-2026"],
-    "ChAdOx1": ["ASTRAZENECA/FIOCRUZ", "Astra Zeneca", "AstraZeneca ChAdOx1 S recombinante"],
+    "ChAdOx1": [
+        "ASTRAZENECA/FIOCRUZ",
+        "Astra Zeneca",
+        "AstraZeneca ChAdOx1 S recombinante",
+        "Vaxzevria not less than 2.5x100,000,000 infectious units",
+    ],
     "Ad26.COV2.S": ["COVID-19 vaccine, vector-nr, rS-Ad26, PF, 0.5 mL", "Janssen (J&J)"],
     "Gam-COVID-Vac": ["Sputnik V COVID19 Instituto Gamaleya"],
     "Sputnik-Light": ["Sputnik Light", "Sputnik Light (Gamaleya)"],
@@ -79,8 +86,9 @@ DESCRIPTIONS = {
     "DTaP": ["Infanrix (DTPa)"],
     "DTaP-HepB-IPV": ["DTaP-Hep B-IPV"],
     "DTaP-Hib-IPV": ["Infanrix-IPV+Hib"],
+    "DTaP-HepB-Hib-IPV": ["DTaP,IPV,Hib,HepB", "DTPa-VHB-VPI-Hib"],
     "HepA-HepB": ["Hep A-Hep B", "Vacina hepatite A e B adulto"],
-    "hib_unspecified": ["Haemophilus influenzae type b vaccine"],
+    "hib_unspecified": ["Haemophilus influenzae type b vaccine", "Hib (PRP-T)"],
     "MenACWY": ["meningococcal (groups A, C, Y and W-135) diphtheria toxoid conjugate (MCV4P)"],
     "immunoglobulin": ["hepatitis B immune globulin"],
 }
@@ -170,3 +178,26 @@ def test_the_catalogue_agrees_with_itself():
 )
 def test_diseases_in(found, texts):
     assert {text: diseases_in(text) for text in texts} == {t: set(found.split()) for t in texts}
+
+
+def test_icd10cm_has_lists_of_its_own():
+    with (ROOT / "seeds" / "code_lists.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+
+    def lists(system, code=None):
+        mine = [row for row in rows if row["code_system"] == system]
+        return {row["code_list"] for row in mine if not code or code.startswith(row["prefix"])}
+
+    assert lists("icd10cm") == lists("icd10")
+    expected = {
+        "E663": set(),
+        "E66811": {"obesity"},
+        "R6521": {"sepsis"},
+        "R6510": set(),
+        "Z9481": {"immunodeficiency"},
+        "E0922": {"diabetes", "diabetes_complications"},
+        "E1165": {"diabetes"},
+        "B342": {"covid_diagnosis"},
+    }
+    assert {code: lists("icd10cm", code) for code in expected} == expected
+    assert lists("icd10", "B342") == {"covid_diagnosis"}
