@@ -1,6 +1,6 @@
 models:
   - name: int_persons
-    description: One row per person.
+    description: One row per person, with what holds for their whole life.
     data_tests:
       - unique_key: {arguments: {columns: [person_id]}}
 

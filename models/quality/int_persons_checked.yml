@@ -3,7 +3,7 @@ models:
     description: One row per person record, with the fault that rejects it, if any.
     columns:
       - name: fault
-        data_tests: [{accepted_values: {arguments: {values: [missing_identifier, conflicting_records, duplicate, date_in_future, death_before_birth, impossible_age]}}}]
+        data_tests: [{accepted_values: {arguments: {values: [missing_identifier, conflicting_records, duplicate, date_in_future, death_before_birth, impossible_age, further_spell]}}}]
 
 unit_tests:
   - name: copies_of_a_person_collapse_and_conflicts_are_rejected
@@ -38,6 +38,7 @@ unit_tests:
           unborn,2999-01-01,,,false
           born_1880,1880-01-01,,,false
           born_1879,1879-12-31,,,false
+          aged_115,,,115,false
           aged_130,,,130,false
           aged_131,,,131,false
           undated_death,,,50,true
@@ -48,8 +49,35 @@ unit_tests:
         lived_a_day,,
         died_first,death_before_birth,
         unborn,date_in_future,
-        born_1880,,
+        born_1880,,implausible_age
         born_1879,impossible_age,
-        aged_130,,
+        aged_115,,
+        aged_130,,implausible_age
         aged_131,impossible_age,
         undated_death,,death_without_date
+
+  - name: spells_share_one_life_or_reject_the_person
+    model: int_persons_checked
+    given:
+      - input: ref('stg_persons')
+        format: csv
+        rows: |
+          source_line,person_id,sex,region,enrol_start,enrol_end,death_date
+          1,mover,male,north,2010-01-01,2014-12-31,
+          2,mover,,south,2015-01-01,,2021-03-01
+          3,two_people,male,north,2010-01-01,2014-12-31,
+          4,two_people,female,north,2015-01-01,,
+          5,undated_move,male,north,,,
+          6,undated_move,male,south,,,
+          7,backwards,male,north,2015-01-02,2015-01-01,
+    expect:
+      format: csv
+      rows: |
+        source_line,death_date,fault,note
+        1,2021-03-01,,
+        2,2021-03-01,further_spell,
+        3,,conflicting_records,
+        4,,conflicting_records,
+        5,,conflicting_records,
+        6,,conflicting_records,
+        7,,,spell_runs_backwards

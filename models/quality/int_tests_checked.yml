@@ -51,3 +51,23 @@ unit_tests:
         f5315d5c9d68585bd1ee7d94af5c038d,
         b389c9a283140b2a2c0bda82a4b744c4,test_id_reused
         0a3223344652acb743f002fdc7232b9b,test_id_reused
+
+  - name: one_swab_for_two_pathogens_is_two_tests
+    model: int_tests_checked
+    given:
+      - input: ref('int_persons')
+        rows: [{person_id: a}]
+      - input: ref('stg_tests')
+        format: csv
+        rows: |
+          source_line,person_id,sample_date,result,tested_for
+          1,a,2021-03-02,negative,covid
+          2,a,2021-03-02,negative,flu
+          3,a,2021-03-02,negative,flu
+    expect:
+      format: csv
+      rows: |
+        source_line,fault,is_of_a_panel
+        1,,true
+        2,,true
+        3,duplicate,true

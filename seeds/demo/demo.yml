@@ -35,6 +35,7 @@ seeds:
         dose_date: date
         product: varchar(200)
         dose_number: integer
+        disease: varchar(200)
         source_file: varchar(200)
         source_line: bigint
 
@@ -53,6 +54,7 @@ seeds:
         reason: varchar(200)
         symptom_onset_date: date
         variant: varchar(200)
+        pathogen: varchar(200)
         source_file: varchar(200)
         source_line: bigint
 

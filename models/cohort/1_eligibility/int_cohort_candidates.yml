@@ -1,9 +1,9 @@
 models:
   - name: int_cohort_candidates
     description: >
-      One row per person and cohort sample, with every variable that a cohort study can name.
+      One row per person, spell and cohort sample, with every variable that a cohort study can name.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, person_id, spell_number]}}
 
 unit_tests:
   - name: a_cohort_matches_on_age_at_its_start
@@ -13,13 +13,13 @@ unit_tests:
         rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01}]
       - input: ref('study_bands')
         rows: [{sample_id: 1, variable: birth_cohort, low: 1972, high: 1981, label: band}]
-      - input: ref('int_persons')
+      - input: ref('int_spells')
         rows:
-          - {person_id: birthday, born_on: 1981-03-01}
-          - {person_id: day_after, born_on: 1982-03-02}
-          - {person_id: unborn, born_on: 2021-06-01}
-          - {person_id: aged, given_age: 49}
-          - {person_id: unknown}
+          - {person_id: birthday, born_on: 1981-03-01, is_last_spell: true}
+          - {person_id: day_after, born_on: 1982-03-02, is_last_spell: true}
+          - {person_id: unborn, born_on: 2021-06-01, is_last_spell: true}
+          - {person_id: aged, given_age: 49, is_last_spell: true}
+          - {person_id: unknown, is_last_spell: true}
     expect:
       format: csv
       rows: |
@@ -29,3 +29,29 @@ unit_tests:
         unborn,0,2021,
         aged,49,1972,band
         unknown,,,
+
+  - name: a_person_has_the_spells_that_reach_into_the_study_or_else_one
+    model: int_cohort_candidates
+    given:
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01, last_date: 2021-03-31}]
+      - input: ref('study_bands')
+        rows: []
+      - input: ref('int_spells')
+        format: csv
+        rows: |
+          person_id,spell_number,enrol_start,enrol_end,previous_end,is_last_spell
+          a,1,2010-01-01,2021-02-27,,false
+          a,2,2021-02-28,2021-03-01,2021-02-27,false
+          a,3,2021-03-31,2021-03-31,2021-03-01,false
+          a,4,2021-04-01,,2021-03-31,true
+          away,1,2010-01-01,2021-02-28,,false
+          away,2,2021-04-01,2021-05-01,2021-02-28,false
+          away,3,2022-01-01,,2021-05-01,true
+    expect:
+      format: csv
+      rows: |
+        person_id,spell_number
+        a,2
+        a,3
+        away,2

@@ -1,8 +1,8 @@
 models:
   - name: int_cohort_filters
-    description: One row per person who fails a `where` or `complete` of a cohort sample.
+    description: One row per person and spell that fails a `where` or `complete` of a cohort sample.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, person_id, spell_number]}}
 
 unit_tests:
   - name: a_cohorts_conditions_apply_to_persons

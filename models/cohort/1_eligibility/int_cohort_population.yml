@@ -1,9 +1,9 @@
 models:
   - name: int_cohort_population
     description: >
-      One row per person and cohort sample: their strata, and the rule that excludes them, if any.
+      One row per person, spell and cohort sample: its strata, and the rule that excludes it, if any.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, person_id, spell_number]}}
 
 unit_tests:
   - name: who_is_outside_a_cohorts_population
@@ -19,8 +19,8 @@ unit_tests:
         rows: [{sample_id: 1, pool: 1, variable: sex}, {sample_id: 1, pool: 2, variable: region}]
       - input: ref('int_cohort_filters')
         rows:
-          - {sample_id: 1, person_id: filtered, fails_population: true}
-          - {sample_id: 1, person_id: incomplete, is_incomplete: true}
+          - {sample_id: 1, person_id: filtered, spell_number: 1, fails_population: true}
+          - {sample_id: 1, person_id: incomplete, spell_number: 1, is_incomplete: true}
       - input: ref('int_dose_exclusions')
         rows:
           - {sample_id: 1, person_id: doubtful, is_inconsistent: true}
@@ -28,18 +28,18 @@ unit_tests:
       - input: ref('int_cohort_candidates')
         format: csv
         rows: |
-          sample_id,person_id,enrol_start,age,sex,region
-          1,in_time,2018-12-27,18,male,north
-          1,day_late,2018-12-28,18,male,north
-          1,unenrolled,,18,male,north
-          1,young,2015-01-01,17,male,north
-          1,no_age,2015-01-01,,male,north
-          1,filtered,2015-01-01,18,male,north
-          1,incomplete,2015-01-01,18,male,north
-          1,doubtful,2015-01-01,18,male,north
-          1,hasty,2015-01-01,18,male,north
-          1,no_sex,2015-01-01,18,,north
-          1,no_region,2015-01-01,18,male,
+          sample_id,spell_number,person_id,enrolled_since,age,sex,region
+          1,1,in_time,2018-12-27,18,male,north
+          1,1,day_late,2018-12-28,18,male,north
+          1,1,unenrolled,,18,male,north
+          1,1,young,2015-01-01,17,male,north
+          1,1,no_age,2015-01-01,,male,north
+          1,1,filtered,2015-01-01,18,male,north
+          1,1,incomplete,2015-01-01,18,male,north
+          1,1,doubtful,2015-01-01,18,male,north
+          1,1,hasty,2015-01-01,18,male,north
+          1,1,no_sex,2015-01-01,18,,north
+          1,1,no_region,2015-01-01,18,male,
     expect:
       format: csv
       rows: |
@@ -76,7 +76,7 @@ unit_tests:
       - input: ref('int_cohort_candidates')
         format: csv
         rows: |
-          sample_id,person_id,born_on,birth_year,age,enrol_end,death_date
+          sample_id,person_id,born_on,birth_year,age,enrolled_until,death_date
           1,leap_day,2004-02-29,2004,17,2022-03-02,
           1,turns_60,1962-02-11,1962,59,2022-03-02,2022-03-01
           1,uncalled,1981-01-01,1981,41,,

@@ -1,10 +1,10 @@
 models:
   - name: int_cohort_spells
     description: >
-      One row per person in a cohort's population: the days on which they can be a control, from
-      first_day to last_day, and can be followed, to end_day. Days count from the study's start.
+      One row per person and stay in a cohort's population: the days on which they can be a control,
+      from first_day to last_day, and can be followed, to end_day. Days count from the study's start.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, person_id, spell_number]}}
 
 unit_tests:
   - name: a_control_serves_on_the_day_of_a_positive_but_not_of_a_dose
@@ -15,7 +15,7 @@ unit_tests:
           - sample_id: 1
             start_date: 2021-03-01
             last_date: 2021-03-31
-            doses_counted_from: 2021-01-01
+            history_id: 1
             without_earlier_positive: true
       - input: ref('int_positives')
         rows:
@@ -23,16 +23,15 @@ unit_tests:
           - {sample_id: 1, person_id: infected, sample_date: 2021-03-21}
       - input: ref('int_dose_histories')
         rows:
-          - {doses_counted_from: 2021-01-01, person_id: dosed, dose_number: 1, dose_date: 2021-03-11}
-      - input: ref('int_cohort_population')
+          - {history_id: 1, person_id: dosed, dose_number: 1, dose_date: 2021-03-11}
+      - input: ref('int_cohort_stays')
         format: csv
         rows: |
-          sample_id,person_id,enrol_start,leaves_on,excluded_by
-          1,always,2015-01-01,,
-          1,dosed,,,
-          1,infected,,,
-          1,passing,2021-03-06,2021-03-11,
-          1,doubtful,,,inconsistent_doses
+          sample_id,person_id,enrol_start,leaves_on
+          1,always,2015-01-01,
+          1,dosed,,
+          1,infected,,
+          1,passing,2021-03-06,2021-03-11
     expect:
       format: csv
       rows: |
@@ -52,7 +51,7 @@ unit_tests:
         rows: |
           sample_id,start_date,last_date,min_age,max_age,age_is_at_start,has_call_calendar
           1,2022-02-01,2022-03-31,18,59,false,true
-      - input: ref('int_cohort_population')
+      - input: ref('int_cohort_stays')
         format: csv
         rows: |
           sample_id,person_id,born_on,called_on
@@ -64,3 +63,25 @@ unit_tests:
         person_id,first_day,last_day,end_day
         leap_day,28,58,58
         turns_60,5,9,58
+
+  - name: a_mover_enters_until_the_move_and_is_followed_through_it
+    model: int_cohort_spells
+    given:
+      - input: ref('int_positives')
+        rows: []
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, history_id: 1, start_date: 2021-03-01, last_date: 2021-03-31}]
+      - input: ref('int_dose_histories')
+        rows: [{history_id: 1, person_id: a, dose_number: 1, dose_date: 2021-03-11}]
+      - input: ref('int_cohort_stays')
+        format: csv
+        rows: |
+          sample_id,person_id,enrol_start,enrol_end,owns_from,owns_until
+          1,a,,2021-03-10,,2021-03-10
+          1,a,2021-03-11,,2021-03-11,
+    expect:
+      format: csv
+      rows: |
+        is_main,first_day,last_entry_day,end_day
+        false,0,9,30
+        true,10,30,30

@@ -19,15 +19,16 @@ unit_tests:
       - input: ref('int_cohort_spells')
         format: csv
         rows: |
-          sample_id,person_id,product,dose_day,positive_day,first_day,last_entry_day
-          1,too_early,X,-1,,0,30
-          1,first_day,X,0,0,0,30
-          1,last_day,X,30,,0,30
-          1,too_late,X,31,,0,30
-          1,never,,,,0,30
-          1,other,Y,10,,0,30
-          1,left,X,10,,0,9
-          1,infected,X,10,9,0,30
+          sample_id,is_main,person_id,product,dose_day,positive_day,first_day,last_entry_day
+          1,true,too_early,X,-1,,0,30
+          1,true,first_day,X,0,0,0,30
+          1,true,last_day,X,30,,0,30
+          1,true,too_late,X,31,,0,30
+          1,true,never,,,,0,30
+          1,true,other,Y,10,,0,30
+          1,false,left,X,10,,20,30
+          1,true,left,X,10,,0,9
+          1,true,infected,X,10,9,0,30
     expect:
       format: csv
       rows: |

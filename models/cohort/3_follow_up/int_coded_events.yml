@@ -16,6 +16,7 @@ unit_tests:
           code_list,kind,code_system,code
           diabetes,diagnosis,icd10,E11
           chronic,diagnosis,icd10,E11
+      - {input: ref('int_other_vaccines'), rows: []}
       - input: ref('int_events_checked')
         format: csv
         rows: |

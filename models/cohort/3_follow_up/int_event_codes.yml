@@ -23,6 +23,7 @@ unit_tests:
           starter,diagnosis,icd10,E119
           replaced,diagnosis,icd10,K86
           unused,diagnosis,icd10,E11
+      - {input: ref('products'), rows: []}
       - input: ref('stg_events')
         format: csv
         rows: |

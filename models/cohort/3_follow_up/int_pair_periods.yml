@@ -10,7 +10,7 @@ unit_tests:
   - name: a_second_dose_of_another_product_or_a_third_dose_ends_the_periods
     model: int_pair_periods
     given:
-      - &samples {input: ref('int_samples'), rows: [{sample_id: 1, doses_counted_from: 2021-01-01}]}
+      - &samples {input: ref('int_samples'), rows: [{sample_id: 1, history_id: 1}]}
       - &windows
         input: ref('study_windows')
         format: csv
@@ -24,12 +24,12 @@ unit_tests:
         input: ref('int_dose_histories')
         format: csv
         rows: |
-          doses_counted_from,person_id,dose_number,schedule,dose_date,next_dose_date
-          2021-01-01,boosted,1,X,2021-03-01,2021-03-22
-          2021-01-01,boosted,2,X|X,2021-03-22,2021-03-31
-          2021-01-01,boosted,3,X|X|X,2021-03-31,
-          2021-01-01,mixed,1,X,2021-03-01,2021-03-22
-          2021-01-01,mixed,2,X|Y,2021-03-22,
+          history_id,person_id,dose_number,schedule,dose_date,next_dose_date
+          1,boosted,1,X,2021-03-01,2021-03-22
+          1,boosted,2,X|X,2021-03-22,2021-03-31
+          1,boosted,3,X|X|X,2021-03-31,
+          1,mixed,1,X,2021-03-01,2021-03-22
+          1,mixed,2,X|Y,2021-03-22,
       - input: ref('int_cohort_pairs')
         format: csv
         rows: |

@@ -25,13 +25,13 @@ unit_tests:
     model: cohort_covariates
     given:
       - input: ref('int_samples')
-        rows: [{sample_id: 1, study: s, sample: m, doses_counted_from: 2021-01-01}]
+        rows: [{sample_id: 1, study: s, sample: m, history_id: 1}]
       - {input: ref('int_cohort_pairs'), rows: [{sample_id: 1, pair_id: 1, vaccinated_id: v}]}
       - input: ref('cohort_members')
         rows: [{study: s, sample: m, pair_id: 1, person_id: a, time_zero: 2021-03-09}]
       - input: ref('int_dose_histories')
         rows:
-          - {doses_counted_from: 2021-01-01, person_id: v, dose_number: 2, dose_date: 2021-03-30}
+          - {history_id: 1, person_id: v, dose_number: 2, dose_date: 2021-03-30}
       - input: ref('study_covariates')
         format: csv
         rows: |
@@ -40,6 +40,7 @@ unit_tests:
           1,with_day_0,visit,,0,7,false
           1,at_dose2,visit,,1,21,true
           1,negatives,negative_test,,1,100000,false
+          1,vaccines,vaccine,,1,100000,false
           1,coded,,diabetes,1,100000,false
       - input: ref('study_bands')
         rows: [{sample_id: 1, variable: before, low: 2, high: 2, label: two}]
@@ -57,6 +58,8 @@ unit_tests:
         rows:
           - {person_id: a, sample_date: 2020-01-01, result: negative}
           - {person_id: a, sample_date: 2020-01-02, result: positive}
+      - input: ref('int_other_vaccines')
+        rows: [{sample_id: 1, person_id: a, event_date: 2020-10-01}]
       - input: ref('int_coded_events')
         rows: [{sample_id: 1, code_list: diabetes, person_id: a, event_date: 2001-01-01}]
     expect:
@@ -67,4 +70,5 @@ unit_tests:
         with_day_0,3,
         at_dose2,1,
         negatives,1,
+        vaccines,1,
         coded,1,

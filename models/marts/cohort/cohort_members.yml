@@ -43,7 +43,7 @@ unit_tests:
         rows: |
           sample_id,time_zero,vaccinated_id,control_id,vaccinated_days,control_days
           1,2021-06-01,a,b,10,20
-      - input: ref('int_persons')
+      - input: ref('int_spells')
         rows: [{person_id: a, born_on: 1961-06-01}, {person_id: b, born_on: 1961-06-02}]
     expect:
       rows:

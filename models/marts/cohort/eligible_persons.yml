@@ -34,18 +34,19 @@ unit_tests:
       - input: ref('int_cohort_candidates')
         format: csv
         rows: |
-          sample_id,person_id
-          1,paired
-          1,later
-          1,never
-          1,excluded
+          sample_id,spell_number,person_id
+          1,1,paired
+          1,1,later
+          1,1,never
+          1,2,paired
+          1,1,excluded
       - input: ref('int_cohort_vaccinees')
         format: csv
         rows: |
-          sample_id,person_id,dose_day,not_paired_by
-          1,paired,0,
-          1,later,31,
-          1,never,,no_first_dose
+          sample_id,spell_number,person_id,dose_day,not_paired_by
+          1,1,paired,0,
+          1,1,later,31,
+          1,1,never,,no_first_dose
       - input: ref('int_cohort_pairs')
         rows: [{sample_id: 1, vaccinated_id: paired, control_id: later}]
     expect:

@@ -31,13 +31,14 @@ unit_tests:
         input: ref('eligible_tests')
         format: csv
         rows: |
-          study,sample,person_id,symptom_onset_date,is_case,symptomatic
-          s,m,a,2021-03-01,true,true
-          s,m,b,2021-03-01,true,true
-          s,m,c,2021-03-01,true,true
-          s,m,recent,2021-06-30,true,true
-          s,m,silent,2021-03-01,true,false
-          s,m,control,2021-03-01,false,true
+          study,sample,index_date,person_id,symptom_onset_date,is_case,symptomatic
+          s,m,2021-06-30,a,2021-03-01,true,true
+          s,m,2021-06-30,b,2021-03-01,true,true
+          s,m,2021-06-30,c,2021-03-01,true,true
+          s,m,2021-06-30,recent,2021-06-30,true,true
+          s,m,2021-03-02,left,2021-03-01,true,true
+          s,m,2021-06-30,silent,2021-03-01,true,false
+          s,m,2021-06-30,control,2021-03-01,false,true
       - &persons
         input: ref('int_persons')
         format: csv
@@ -47,8 +48,21 @@ unit_tests:
           b,2021-03-30,true
           c,2021-03-05,false
           recent,,false
+          left,,false
           silent,,false
           control,,false
+      - &spells
+        input: ref('int_spells')
+        format: csv
+        rows: |
+          person_id,enrolled_until
+          a,
+          b,
+          c,
+          recent,
+          left,2021-03-10
+          silent,
+          control,
       - &admissions
         input: ref('int_admissions')
         format: csv
@@ -69,6 +83,7 @@ unit_tests:
         b,0,15,false
         c,0,5,false
         recent,0,1,true
+        left,0,10,false
 
   - name: a_death_of_the_disease_counts_until_day_28_after_onset
     model: case_followup
@@ -76,6 +91,7 @@ unit_tests:
       - *samples
       - *eligible_tests
       - *persons
+      - *spells
       - *admissions
       - input: ref('study_outcomes')
         rows: [{sample_id: 1, event: death, of_disease: true, within_days_of_onset: 28}]
@@ -87,3 +103,4 @@ unit_tests:
         b,29,false
         c,5,false
         recent,1,false
+        left,10,false

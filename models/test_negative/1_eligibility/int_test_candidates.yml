@@ -12,16 +12,16 @@ unit_tests:
     given:
       - {input: ref('int_severity'), rows: []}
       - {input: ref('study_bands'), rows: []}
-      - {input: ref('int_samples'), rows: [{sample_id: 1, doses_counted_from: 2021-01-01}]}
+      - {input: ref('int_samples'), rows: [{sample_id: 1, history_id: 1}]}
       - &test_look_backs {input: ref('int_test_look_backs'), rows: [{sample_id: 1, test_id: t}]}
       - input: ref('int_dose_histories')
         format: csv
         rows: |
-          doses_counted_from,person_id,dose_number,schedule,first_dose_date,dose_date,next_dose_date
-          2021-01-01,a,1,X,2021-03-01,2021-03-01,2021-04-01
-          2021-01-01,a,2,X|X,2021-03-01,2021-04-01,2021-05-01
-          2021-01-01,a,3,X|X|X,2021-03-01,2021-05-01,
-          2021-01-01,mixed,2,X|Y,2021-03-01,2021-04-01,
+          history_id,person_id,dose_number,schedule,first_dose_date,dose_date,next_dose_date
+          1,a,1,X,2021-03-01,2021-03-01,2021-04-01
+          1,a,2,X|X,2021-03-01,2021-04-01,2021-05-01
+          1,a,3,X|X|X,2021-03-01,2021-05-01,
+          1,mixed,2,X|Y,2021-03-01,2021-04-01,
       - input: ref('study_windows')
         format: csv
         rows: |

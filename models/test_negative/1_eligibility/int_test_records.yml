@@ -10,7 +10,7 @@ unit_tests:
     given:
       - {input: ref('int_admissions'), rows: []}
       - &persons
-        input: ref('int_persons')
+        input: ref('int_spells')
         rows: [{person_id: a, born_on: 2004-02-29}, {person_id: aged, given_age: 40}]
       - input: ref('int_tests')
         format: csv
@@ -50,3 +50,33 @@ unit_tests:
         untyped,2,0
         negative,3,0
         next_day,4,4
+
+  - name: a_test_takes_the_region_of_its_spell_or_is_in_none
+    model: int_test_records
+    given:
+      - input: ref('int_admissions')
+        rows: []
+      - input: ref('int_spells')
+        format: csv
+        rows: |
+          person_id,region,enrol_start,enrol_end
+          a,north,2021-03-01,2021-03-31
+          a,south,2021-04-02,
+      - input: ref('int_tests')
+        format: csv
+        rows: |
+          person_id,sample_date
+          a,2021-02-28
+          a,2021-03-01
+          a,2021-03-31
+          a,2021-04-01
+          a,2021-04-02
+    expect:
+      format: csv
+      rows: |
+        index_date,is_enrolled,region
+        2021-02-28,false,
+        2021-03-01,true,north
+        2021-03-31,true,north
+        2021-04-01,false,
+        2021-04-02,true,south

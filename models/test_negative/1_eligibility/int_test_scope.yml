@@ -90,3 +90,25 @@ unit_tests:
         4,is_17,
         4,turned_18,
         4,unknown,outside_ages
+
+  - name: another_pathogen_or_a_day_outside_enrolment_sets_a_test_aside
+    model: int_test_scope
+    given:
+      - input: ref('int_samples')
+        rows: [{design: test_negative, other_pathogens: '|Flu A|RSV|'}]
+      - input: ref('int_test_records')
+        format: csv
+        rows: |
+          test_id,tested_for,is_enrolled
+          flu,Flu A,true
+          part_of_a_word,Flu,true
+          unnamed,,true
+          left,,false
+    expect:
+      format: csv
+      rows: |
+        test_id,excluded_by
+        flu,other_pathogen
+        part_of_a_word,
+        unnamed,
+        left,outside_enrolment
