@@ -11,6 +11,8 @@ from vaxstudy.study.catalogue.entries import UNSPECIFIED, catalogue, diseases, u
 _COVID = "covid19"
 # In a column of brands, "other" is another brand, not another disease.
 _OTHER = "other"
+# As a kind of vaccine, this is far likelier a COVID-19 vector than the disease.
+_VECTOR = "adenovirus"
 _ANTIBODIES = "immunoglobulin"
 _LONGEST_PHRASE = 8
 _BRAND = re.compile(r"[a-z]{5}|.{6}")
@@ -49,7 +51,7 @@ def identify(text: str) -> str | None:
     phrases = _phrases(parts, gaps)
     keys = {phrase.key for phrase in phrases}
     names = {key for key in keys if key in _products()} - words.ORDINARY
-    mentions = [_diseases()[key] for key in keys - names if key in _diseases()]
+    mentions = [_diseases()[key] for key in keys - names - {_VECTOR} if key in _diseases()]
     says_other = {_OTHER} in mentions
     mentions = [mention for mention in mentions if _OTHER not in mention]
     if not (names or mentions) or keys & words.NO_DOSE or (names and says_other):

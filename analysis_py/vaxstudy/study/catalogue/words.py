@@ -63,8 +63,7 @@ HARMLESS = _keys("""
     no-preservative without-preservative sin-conservantes sem-conservantes do-not-dilute
     no-dilution diluent-reconstituted and-solvent y-disolvente e-solvente et-solvant
     und-losungsmittel diphtheria-toxoid-conjugate tetanus-toxoid-conjugate diphtheria-crm197
-    meningococcal-protein-conjugate adenovirus-vector adenovirus-vectored chimpanzee-adenovirus
-    adenovirus-26 adenovirus-type-26 adenovirus-type-5 influenza-like flu-like stomach-flu
+    meningococcal-protein-conjugate influenza-like flu-like stomach-flu
     not-less-than no-dilute dose-no
 """)
 """Phrases that hold a negation or a disease, and mean neither."""
@@ -79,8 +78,8 @@ OF_VACCINES = VACCINE | _keys("""
     inativada inactive attenuated atenuada adsorbed adsorvida adjuvanted recombinant recombinante
     subunit split lnp trivalent trivalente quadrivalent tetravalent tetravalente formulation
     formulations preservative pf live injectable injection intradermal intranasal intramuscular
-    parenteral prophylaxis non-us unspecified historical adolescent hemisphere serogroups
-    antigens high-dosage cell-culture prp hboc cpg vicps wc-rbs
+    parenteral prophylaxis non-us unspecified historical adolescent hemisphere
+    serogroups antigens high-dosage cell-culture prp hboc cpg vicps wc-rbs
 """)
 """These show that a text is about a vaccine, whatever else it holds."""
 
@@ -95,8 +94,8 @@ ORDINARY = VACCINE | _keys("""
     adapted adaptada formula seasonal season estacional sazonal saisonniere annual campaign ml mg
     mcg ug micrograms pf im inj injection injectable suspension vial cap purple gray grey orange
     maroon blue red tris sucrose inc ltd gmbh sa us manufacturing biotech biologics life sciences
-    institute instituto laboratorio oxford fiocruz butantan covax beijing vero cell cells cilag oral sc
-    whole types fever
+    institute instituto laboratorio oxford fiocruz butantan covax beijing vero cell cells cilag
+    oral sc whole fever inactivated inactivada inativada recombinant recombinante viral vector
 """)
 """Words that may stand beside a name without casting doubt on it."""
 
