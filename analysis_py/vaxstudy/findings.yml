@@ -135,6 +135,9 @@ record_void:
   what: Rows marked as deleted, cancelled or not done were dropped.
   effect: Kept, they would count as real doses or tests.
   setting: Confirm it with a `where:` on that column.
+record_withdrawn:
+  grade: note
+  what: Rows that the registry marks as deleted were dropped.
 reported_more_than_once:
   grade: note
   what: Reports of one record were merged.
@@ -333,6 +336,11 @@ unnamed_variant:
   grade: warn
   what: Positive tests have a variant that the study does not name.
   setting: "If some are lineages of the study's, write `codes: {variant: {THEIRS: OURS}}` under `input:`, or translate them in a view."
+matched_without:
+  grade: warn
+  what: The data lacks a column that the study would use, and the study does without it.
+  effect: If it bears on both vaccination and the outcome, VE is confounded.
+  setting: Link the column from another file, as a further source.
 missing_factor:
   grade: note
   what: Records lack a matching factor or a value that must be complete, and were left out.

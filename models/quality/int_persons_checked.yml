@@ -50,10 +50,10 @@ unit_tests:
         died_first,death_before_birth,
         unborn,date_in_future,
         born_1880,,implausible_age
-        born_1879,impossible_age,
+        born_1879,impossible_age,implausible_age
         aged_115,,
         aged_130,,implausible_age
-        aged_131,impossible_age,
+        aged_131,impossible_age,implausible_age
         undated_death,,death_without_date
 
   - name: spells_share_one_life_or_reject_the_person

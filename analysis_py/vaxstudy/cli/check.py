@@ -53,12 +53,21 @@ def _show(profile: Profile) -> None:
         is_busy = dense.groupby(years).transform("sum") > 0.01 * dense.sum()
         months = months.groupby(months.index.astype(str).where(is_busy, years.astype(str))).sum()
         months = months[months.any(axis=1) | (months.index.str.len() > 4)]
-    _print("Tables", profile.tables)
+    terminal.console().print("\nTables", style="bold")
+    for row in profile.tables.astype(object).to_dict("records"):
+        cells = {name: _cell(value) for name, value in row.items()}
+        facts = [f"{cells['records']} records"]
+        facts += [f"{cells['first']} to {cells['last']}"] * bool(cells["first"])
+        facts += [f"{cells['linked']} linked"] * bool(cells["linked"])
+        text = f"  {cells['table']}: {', '.join(facts)}; {cells['columns']}"
+        terminal.console().print(text, soft_wrap=True)
     _print("Records by month", months.rename_axis("month").reset_index())
     _print("Coverage by dose", profile.coverage)
 
 
 def _print(title: str, frame: pd.DataFrame) -> None:
+    if frame.empty:
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for name, values in frame.items():
         is_number = pd.api.types.is_numeric_dtype(values)

@@ -92,7 +92,8 @@ def _counted(work: Workspace, extract: Extract) -> Iterator[Finding]:
     logged = {
         (table, code_of(rule)): (records, f"The first is {file}, line {line}.")
         for table, rule, records, (file, line) in work.run("""
-            select table_name, rule, count(distinct (source_file, source_line)), min((source_file, source_line))
+            select table_name, rule, count(distinct (source_file, source_line)),
+                min((source_file, source_line))
             from raw.intake_log group by all order by all""")
     }
     for (table, code), (records, first) in logged.items():
@@ -112,8 +113,8 @@ def _counted(work: Workspace, extract: Extract) -> Iterator[Finding]:
 
 def _contents(work: Workspace) -> Contents:
     doses = "select product, disease, count(*) from raw.vaccinations group by all order by all"
-    tests = "select pathogen, count(*) from raw.tests where pathogen is not null group by all order by all"
-    return Contents(work.run(doses), dict(work.run(tests)))
+    tests = "select pathogen, count(*) from raw.tests group by all order by all"
+    return Contents(work.run(doses), {word: n for word, n in work.run(tests) if word})
 
 
 def _check_names(mapping: Input, feeds: Sequence[Feed]) -> None:

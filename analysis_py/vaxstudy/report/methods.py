@@ -36,14 +36,20 @@ def paragraphs(results: StudyResults, version: str) -> dict[str, str]:
         "Participants": [
             *_population(study),
             *_doses(study),
+            "Tests and follow-up counted only while a person was enrolled.",
             *(_tests(study) if _reads_tests(study) else ()),
         ],
-        "Matching": _matching(study),
+        "Matching": [*_matching(study), *_optional(results)],
         "Further samples": _further_samples(results),
         "Statistics": _statistics(study, version),
         "Monitoring": _monitoring(results),
     }
     return {title: text for title, sentences in texts.items() if (text := " ".join(sentences))}
+
+
+def _optional(results: StudyResults) -> Iterator[str]:
+    if results.rows("findings", code="matched_without"):
+        yield f"Of {_names(results.study.optional)}, only what the data recorded was matched on."
 
 
 def _reads_tests(study: Study) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from vaxstudy.findings import Finding
-from vaxstudy.study.catalogue import UNSPECIFIED, Vaccine, diseases_in
+from vaxstudy.study.catalogue import Vaccine, diseases_in
 from vaxstudy.study.products import extended
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -14,7 +14,7 @@ from vaxstudy.study.synonyms import fold
 
 # Format 1 knew the products of no other disease.
 _USUAL = "covid19"
-_UNNAMED, _OTHER = "disease", "other"
+_UNNAMED, _OTHER = "its_own", "other"
 
 
 @dataclass(frozen=True)
@@ -117,41 +117,41 @@ class Target:
         """The disease, and any others that it could as well be."""
         if self.study.disease:
             return self.study.disease, set()
-        tested = {d for word in self.contents.pathogens for d in self.diseases_in(word)} - {_OTHER}
-        dosed = Counter[str]()
-        for found, _, records in self._doses:
-            dosed.update(dict.fromkeys(found - {_OTHER}, records))
         for implied in self._implied_by_rules():
             if len(implied) == 1:
                 return min(implied), set()
-        own = {product.name for product in self.study.own_products}
-        declared = {d for name in own for d in self.vaccines[name].diseases}
-        if any(name in own - {UNSPECIFIED} and not found for found, name, _ in self._doses):
-            # Its own product may be against anything, so a stray influenza dose settles nothing.
-            if not dosed.keys() <= {_USUAL, *declared}:
-                return min(tested) if len(tested) == 1 else _UNNAMED, set() if len(
-                    tested
-                ) == 1 else set(dosed)
-        if len(tested) == 1 and (not dosed or tested <= dosed.keys()):
+        tested = {d for word in self.contents.pathogens for d in self.diseases_in(word)} - {_OTHER}
+        dosed = self._dosed
+        if len(tested) == 1 and (not dosed or tested <= dosed.keys() or _UNNAMED in dosed):
             return min(tested), set()
-        candidates = set(dosed) or tested or declared or {_UNNAMED}
-        # The diseases of one combined vaccine have the same doses.
-        alike = set.intersection(candidates, *(f for f, _, _ in self._doses if f - {_OTHER}))
-        is_declared = any(name in own for _, name, _ in self._doses)
+        candidates = set(dosed) or tested or {_UNNAMED}
+        own = {product.name for product in self.study.own_products}
+        prefers_usual = not any(name in own for _, name, _ in self._doses)
         disease = max(
-            sorted(alike or candidates),
-            key=lambda d: (d == _USUAL and not is_declared, d in tested, dosed[d], d == _USUAL),
+            sorted(candidates),
+            key=lambda d: (d == _USUAL and prefers_usual, d in tested, dosed[d], d == _USUAL),
         )
-        is_sure = len(candidates) == 1 or (
-            disease in alike
-            and not tested
-            and len({frozenset(f) for f, _, _ in self._doses if f}) == 1
-        )
-        return disease, set() if is_sure else candidates - {disease}
+        # The diseases of one combined vaccine have the same doses.
+        is_combined = not tested and all(found == candidates for found, _, _ in self._doses)
+        return disease, set() if is_combined else candidates - {disease}
+
+    @cached_property
+    def _dosed(self) -> Counter[str]:
+        """The doses against each disease."""
+        own = {product.name for product in self.study.own_products}
+        dosed = Counter[str]()
+        for found, _, records in self._doses:
+            dosed.update(dict.fromkeys(found - {_OTHER}, records))
+        # A product declared by name alone may be against anything, so beside it a stray
+        # influenza dose settles nothing.
+        expected = {_USUAL, *(disease for name in own for disease in self.vaccines[name].diseases)}
+        unnamed = sum(n for found, name, n in self._doses if name in own and not found)
+        if unnamed and not dosed.keys() <= expected:
+            dosed[_UNNAMED] = unnamed
+        return dosed
 
     def _implied_by_rules(self) -> Iterator[set[str]]:
         yield {disease for name in self.named for disease in self.vaccines[name].diseases}
         tests = (where.get("pathogen") for s in self._samples for where in s.filters.values())
-        yield {
-            d for test in tests if test and test.any_of for v in test.values for d in diseases_in(v)
-        }
+        words = (word for test in tests if test and test.any_of for word in test.values)
+        yield {disease for word in words for disease in diseases_in(word)}

@@ -39,7 +39,7 @@ def role(table: str, heading: str) -> str | None:
     signal = synonyms("signal").get(name, "")
     if signal in ("vaccinated", "dose_count"):
         return signal if table in ("persons", "vaccinations", "tests") else None
-    tables = ["vaccinations"] if signal.startswith("dose_") else _TABLES_OF.get(signal, TABLES)
+    tables = ["vaccinations"] if signal.startswith("dose_") else _TABLES_OF.get(signal, [*TABLES])
     return signal if signal and table in tables else None
 
 

@@ -21,7 +21,7 @@ TABLES = {
         "dose_date": "date",
         "product": "product",
         "dose_number": "dose_number",
-        "disease": "disease",
+        "disease": "text",
     },
     "tests": {
         "test_id": "identifier",

@@ -106,4 +106,10 @@ class CodeList(Section):
 
     kind: Literal["diagnosis", "medication", "visit", "vaccine"]
     prefixes: Annotated[dict[Name, Prefixes], Field(min_length=1)]
-    """By code system: icd10, icd9, icpc2, atc, or another that the data uses."""
+    """By code system: icd10, icd10cm, icd9, icpc2, atc, or another that the data uses."""
+
+    @property
+    def by_system(self) -> dict[str, list[str]]:
+        """ICD-10's prefixes serve for ICD-10-CM too, unless that has its own."""
+        shared = {"icd10cm": self.prefixes["icd10"]} if "icd10" in self.prefixes else {}
+        return shared | self.prefixes

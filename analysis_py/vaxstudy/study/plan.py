@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from vaxstudy.errors import suggest
 from vaxstudy.study.analysis import MAIN, Derived, OddsRatios, OnSample, RepeatedMatchings
@@ -80,7 +81,24 @@ class Plan:
         return readers
 
     def sample(self, name: str) -> Sample:
-        return self.study.sample(name.partition(_REPEAT)[0])
+        """Its rules, less any that need an optional column that the data lacks."""
+        sample, absent = self.study.sample(name.partition(_REPEAT)[0]), self.without
+        if not absent:
+            return sample
+        pools = {"exact": sample.matching.exact, "second_pool": sample.matching.second_pool}
+        kept = {
+            key: names and [n for n in names if n not in absent] for key, names in pools.items()
+        }
+        changes: dict[str, Any] = {"matching": sample.matching.model_copy(update=kept)}
+        # Tests of no known type are taken for swabs, as they are when no type is named.
+        if "test_type" in absent and set(sample.tests.types or ()) == {"pcr", "antigen"}:
+            changes["tests"] = sample.tests.model_copy(update={"types": None})
+        return sample.model_copy(update=changes)
+
+    @cached_property
+    def without(self) -> list[str]:
+        """The study's optional columns that the data lacks."""
+        return [name for name in self.study.optional if not self.available([name])]
 
     def variable(self, name: str) -> Variable:
         return variable(name, frozenset(self.study.input.numbers))
@@ -96,7 +114,7 @@ class Plan:
         analysis = self.study.base(name)
         if analysis is None:
             return
-        sample = self.study.sample(analysis.sample)
+        sample = self.sample(analysis.sample)
         yield from _sample_needs(sample)
         filters = list(sample.filters.values())
         dated = analysis.model_copy(update={"outcomes": [of_outcome]}).dated
@@ -201,7 +219,7 @@ def make_plan(
     study = file.study
     plan = Plan(study, choose(study, only), columns, contents)
     for place, name in named_variables(study):
-        is_optional = name in BUILT_IN or name in OPTIONAL_FURTHER or name in study.covariates
+        is_optional = name in (*BUILT_IN, *OPTIONAL_FURTHER, *study.covariates, *study.optional)
         if not is_optional and not plan.available([name]):
             hint = suggest(name, {*offered, *BUILT_IN, *study.covariates} - {name})
             raise file.error(place, f"the data has no column '{name}'. {hint}")

@@ -35,7 +35,7 @@ def extended(own: Iterable[OwnProduct]) -> dict[str, Vaccine]:
         name = product.name
         like = vaccines.get(identify(name) or "")
         base = vaccines.get(name) or Vaccine(
-            name, like.diseases if like else (), atc=like and like.atc
+            name, like.diseases if like else (), atc=like.atc if like else None
         )
         vaccines[name] = replace(
             base,

@@ -123,6 +123,9 @@ def _refuse(is_wrong: object, place: Place, problem: str) -> None:
 
 def _check_names(study: Study) -> None:
     _refuse(MAIN not in study.analyses, ("analyses",), "a study needs an analysis named 'main'.")
+    factors = {f for name in (MAIN, *study.samples) for f in study.sample(name).factors}
+    # A study that extends a preset may have taken a factor out.
+    _known(("optional",), "matching factor", () if study.extends else study.optional, factors)
     _known(("accept",), "finding", study.accept, kinds())
     taken = {
         "samples": [MAIN],

@@ -228,7 +228,7 @@ def _covariates(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
 
 def _codes(plan: Plan) -> Iterator[Row]:
     for name, codes in plan.study.code_lists.items():
-        for system, prefixes in codes.prefixes.items():
+        for system, prefixes in codes.by_system.items():
             for prefix in prefixes:
                 yield {
                     "code_list": name,

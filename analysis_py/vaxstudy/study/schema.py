@@ -78,6 +78,8 @@ class Study(Sample):
     """`covid19`, `influenza`, `rsv` or your own. By default, the one that the data implies."""
     products: list[Product | OwnProduct] = []
     """Products in the data, besides the catalogue's. A bare name is against `disease`."""
+    optional: list[Name] = []
+    """Matching factors to do without, with a warning, if the data has no such column."""
     accept: list[Name] = []
     """The codes of grave findings that you have looked into, which then only warn."""
     exposure: Annotated[Grouping, Field(min_length=1)]

@@ -30,12 +30,14 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
     streams = {name: counts.daily(name, plan.study.name) for name in sorted(needed)}
     streams = {name: days for name, days in streams.items() if len(days)}
     for name, days in streams.items():
-        others = [_last(rest) for other, rest in streams.items() if other != name]
         # After the last test, no dose matters to a study of tests.
-        if name != "tests" and "tests" in streams and not plan.study.is_cohort:
-            others = [_last(streams["tests"])]
+        by_tests = name != "tests" and "tests" in streams and not plan.study.is_cohort
+        rest = [
+            streams[other][:end] for other in (["tests"] if by_tests else streams.keys() - {name})
+        ]
+        others = [_last(each) for each in rest if len(each)]
         if others and (
-            gap := find_gap(days, start, min(end, max(others)), name in ("vaccinations", "tests"))
+            gap := find_gap(days, start, max(others), name in ("vaccinations", "tests"))
         ):
             last, resumed = gap
             code = "records_break_off" if resumed else "records_end_early"
@@ -80,7 +82,7 @@ def _last(days: pd.Series) -> pd.Timestamp:
 
 
 def _flow(days: pd.Series, first: pd.Timestamp) -> float:
-    """Records a day over four weeks, or 0 unless they are steady and near the table's usual rate."""
+    """Records a day over four weeks, or 0 unless they are steady and near the usual rate."""
     inside = days[first : first + (_FLOW_DAYS - 1) * _DAY]
     rate = inside.sum() / _FLOW_DAYS
     return float(rate) if len(inside) >= 10 and rate >= 0.25 * days.sum() / len(days) else 0.0

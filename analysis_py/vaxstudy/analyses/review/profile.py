@@ -25,6 +25,8 @@ class Profile:
 def profile(counts: Counts, extract: Extract, plans: list[Plan]) -> Profile:
     streams = {name: counts.daily(name, plans[0].study.name) for name in _DATED}
     rules = counts.rules.groupby(["table_name", "rule"])["records"].sum()
+    # Doses are checked for the samples that are built.
+    unchecked = {"persons", *["vaccinations"] * counts.samples.empty}
     tables = [
         {
             "table": table,
@@ -32,7 +34,7 @@ def profile(counts: Counts, extract: Extract, plans: list[Plan]) -> Profile:
             "first": days.index.min() if len(days := streams.get(table, pd.Series())) else None,
             "last": days.index.max() if len(days) else None,
             "linked": 1 - rules.get((table, "unknown_person"), 0) / records
-            if records and table != "persons"
+            if records and table not in unchecked
             else None,
             "columns": ", ".join(sorted(extract.columns[table])),
         }

@@ -47,6 +47,8 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         elif code not in ("outside_enrolment", "inconsistent_doses"):
             continue
         yield Finding(code, "", step["unit"], removed, of, study)
+    if without := [name for name in plan.without if name in plan.study.factors]:
+        yield Finding("matched_without", f"It is not matched on {', '.join(without)}.", study=study)
     yield from _pathogens(plan, counts, sample["sample"])
     yield from _empty(plan, counts)
 

@@ -40,7 +40,7 @@ def _unnamed_variants(plan: Plan, counts: pd.DataFrame) -> Iterator[Finding]:
 
 def _unread_systems(plan: Plan, counts: pd.DataFrame) -> Iterator[Finding]:
     covered = starter_systems() | {
-        name: {(codes.kind, system) for system in codes.prefixes}
+        name: {(codes.kind, system) for system in codes.by_system}
         for name, codes in plan.study.code_lists.items()
     }
     totals = counts.groupby("kind")["n"].sum()

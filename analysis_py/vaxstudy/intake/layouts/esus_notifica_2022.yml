@@ -20,7 +20,7 @@ persons:
 
 vaccinations:
   file: esus_notifica_2022
-  vaccinated: {column: codigoRecebeuVacina, codes: {1: true, 2: false, 3: null}}
+  vaccinated: {column: codigoRecebeuVacina, codes: {1: true, 2: false, 3: unknown}}
   columns:
     person_id: source_id
   repeat:

@@ -17,7 +17,7 @@ def doubtful_text(work: Workspace, table: str, columns: Collection[str]) -> Iter
                 sum(n) filter (regexp_full_match(text, '\d[.,]\d+[eE]\+\d+'))
             from (select {quoted(name)} as text, count(*) as n from raw.{table} group by 1)""")
         if like_none and name != "nationality":
-            detail = f"If {name} has no such value, write `codes: {{{name}: {{NA: null}}}}` under `input:`."
+            detail = f"If so, write `codes: {{{name}: {{NA: null}}}}` under `input:`."
             yield Finding("text_like_no_value", detail, table, like_none, cells)
         if rounded:
             yield Finding("rounded_values", f"It is {name}.", table, rounded, cells)

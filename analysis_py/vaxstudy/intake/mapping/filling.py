@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from vaxstudy.errors import InputError
 from vaxstudy.findings import Finding, code_of
 from vaxstudy.intake.files.part import BROKEN, BROKEN_AGAIN, SOUND
+from vaxstudy.intake.layouts import NAMES
 from vaxstudy.intake.mapping.feeds import Feed
 from vaxstudy.intake.mapping.records import Context, Records, Unread
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted
@@ -70,7 +71,9 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
         findings.append(Finding("nothing_selected", f"It is {feed.label}.", feed.table))
     if voided:
         columns = ", ".join(f"'{name}'" for name in feed.void)
-        findings.append(Finding("record_void", f"In {feed.label}, {columns} says so.", feed.table))
+        findings.append(
+            Finding(code_of(_void_rule(feed)), f"In {feed.label}, {columns} says so.", feed.table)
+        )
     for code, reader, cells in records.remarks:
         findings.append(
             Finding(code, f"They are in {reader.where}.", feed.table, cells, max(read, cells))
@@ -80,18 +83,25 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
 
 def _log_rows(work: Workspace, feed: Feed, records: Records) -> int:
     """Log the rows that are no record. Gives how many of them are marked as void."""
-    rules = {
-        "'repeated header', 'skipped'": records.is_header,
-        "'row of totals', 'skipped'": f"state = {SOUND} and {records.is_total}",
-        "'record void', 'rejected'": f"state = {SOUND} and {records.is_wanted} and {records.is_void}",
-    }
+    sound = f"state = {SOUND}"
+    rules = [
+        ("repeated header", "skipped", records.is_header),
+        ("row of totals", "skipped", f"{sound} and {records.is_total}"),
+        (_void_rule(feed), "rejected", f"{sound} and {records.is_wanted} and {records.is_void}"),
+    ]
     logged = [
         work.number(f"""
             insert into raw.intake_log
-            select '{feed.table}', file, line, null, {rule} from {records.staged.rows} where {test}""")
-        for rule, test in rules.items()
+            select '{feed.table}', file, line, null, '{rule}', '{action}'
+            from {records.staged.rows} where {test}""")
+        for rule, action, test in rules
     ]
     return logged[-1]
+
+
+def _void_rule(feed: Feed) -> str:
+    """A known registry's withdrawn rows are no surprise."""
+    return "record withdrawn" if feed.source.name in NAMES else "record void"
 
 
 def _keep_signs(work: Workspace, faults: str, target: Target) -> None:
@@ -100,7 +110,8 @@ def _keep_signs(work: Workspace, faults: str, target: Target) -> None:
         update {target.table} as doses set product = '{UNSPECIFIED}'
         where dose_date is null and product is null and exists (
             from {faults} as faults
-            where faults.source_file = doses.source_file and faults.source_line = doses.source_line)""")
+            where faults.source_file = doses.source_file
+                and faults.source_line = doses.source_line)""")
 
 
 def _insert(

@@ -26,7 +26,9 @@ def respell(work: Workspace, table: str, records: str, persons: str, link: bool)
     """Log the `records` that would link to just one of `persons`, and `link` them if asked."""
     near = work.table(f"""as
         select given, min(known.person_id) as spelling
-        from (select distinct person_id as given from {records} anti join {persons} using (person_id))
+        from (
+            select distinct person_id as given
+            from {records} anti join {persons} using (person_id))
         inner join (from {persons}) as known on {loosely("given")} = {loosely("known.person_id")}
         group by given having count(distinct known.person_id) = 1""")
     rule = "'identifier respelt', 'changed'" if link else "'identifier differs', 'skipped'"

@@ -109,9 +109,11 @@ def _spread_over_spells(
         where own.person_id = spells.person_id and {SOURCE} = source
             and enrol_start is not distinct from starts and enrol_end is not distinct from ends;
         insert into {reports}
-        select own.* replace (spell as {_SPELL}, true as {_IS_ADDED}, null as enrol_start, null as enrol_end)
+        select own.* replace (
+            spell as {_SPELL}, true as {_IS_ADDED}, null as enrol_start, null as enrol_end)
         from {reports} as own inner join {spells} using (person_id) where {_SPELL} is null;
-        delete from {reports} where {_SPELL} is null and person_id in (select person_id from {spells})""")
+        delete from {reports}
+        where {_SPELL} is null and person_id in (select person_id from {spells})""")
 
 
 def _number_records(

@@ -87,7 +87,8 @@ class Records:
         ]
         self.is_void = f"({' or '.join(marked) or 'false'})"
         self.is_total = self._is_total()
-        self._readable = f"state = {SOUND} and {self.is_wanted} and not ({self.is_header} or {self.is_void} or {self.is_total})"
+        is_no_record = _either([self.is_header, self.is_void, self.is_total])
+        self._readable = f"state = {SOUND} and {self.is_wanted} and not {is_no_record}"
         self._shared = self._terms(feed.columns)
 
     def queries(self) -> list[str]:
@@ -172,7 +173,8 @@ class Records:
         if choice.unit:
             unit = f"coalesce({self.staged.cells[choice.unit]}, '')"
             blanks = literals(reader.missing)
-            cell = f"if(trim({cell}) in {blanks} or trim({unit}) in {blanks}, {cell}, {cell} || ' ' || {unit})"
+            is_bare = f"trim({cell}) in {blanks} or trim({unit}) in {blanks}"
+            cell = f"if({is_bare}, {cell}, {cell} || ' ' || {unit})"
         counts = dict(
             self._work.run(
                 f"select {cell}, count(*) from {self.staged.rows} "

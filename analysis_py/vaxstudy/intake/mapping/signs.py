@@ -25,8 +25,8 @@ def add_undated_doses(
             [query] = records.queries()
             for unread in (one for one in records.unread if one.reader.name == name):
                 raise InputError(
-                    f"{unread.reader.where}: {sum(unread.counts.values()):,} values are neither yes "
-                    f"nor no. Write `vaccinated: {{column: ..., codes: {{THEIRS: true}}}}`."
+                    f"{unread.reader.where}: {sum(unread.counts.values()):,} values are neither "
+                    f"yes nor no. Write `vaccinated: {{column: ..., codes: {{THEIRS: true}}}}`."
                 )
             said = work.table(f"""as
                 select person_id, source_file, source_line, {quoted(name)}::integer as doses
@@ -35,7 +35,9 @@ def add_undated_doses(
                 respell(work, "vaccinations", said, "raw.persons", link=True)
             [(denied, rows)] = work.run(f"""
                 select count(*) filter (doses = 0 and (source_file, source_line) in (
-                    select (source_file, source_line) from raw.vaccinations where dose_date is not null)), count(*)
+                        select (source_file, source_line) from raw.vaccinations
+                        where dose_date is not null)),
+                    count(*)
                 from {said}""")
             if denied:
                 detail = f"It is '{feed.columns[name][0].column}' in {feed.label}."

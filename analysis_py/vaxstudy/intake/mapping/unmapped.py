@@ -121,7 +121,7 @@ class Unmapped:
                 return replace(feed, columns=feed.columns | {"age": [with_unit]})
         elif meaning in _SIGNS and self._all_known(feed, heading, meaning):
             self._add_sign(feed, meaning, choice)
-            return replace(feed, has_other_rows=True)
+            return replace(feed, has_other_rows=feed.table == "vaccinations")
         elif meaning == "death_date" and self._all_known(feed, heading, meaning):
             self._supplied.add((feed.table, meaning))
             return replace(feed, columns=feed.columns | {meaning: [choice]})
@@ -146,7 +146,9 @@ class Unmapped:
             )
             verdicts = {v: flags[v] == _VOIDING[meaning] if flags.get(v) else None for v in values}
         if unknown := sum(verdict is None for verdict in verdicts.values()):
-            detail = f"It is '{heading}' in {feed.label}: {unknown:,} of its values are unknown, and those rows were kept."
+            detail = (
+                f"It is '{heading}' in {feed.label}. Rows with {unknown:,} unknown values stay."
+            )
             self.findings.append(Finding("doubtful_column", detail))
         if unknown < len(values):
             self._note("column_read", feed, heading, "whether a row counts")
@@ -154,7 +156,7 @@ class Unmapped:
         is_usable = void and all(part.has(heading) for part in feed.parts)
         if void and not is_usable:
             raise InputError(
-                f"Only some parts of {feed.label} have '{heading}'. Give each kind a source of its own."
+                f"Only some parts of {feed.label} have '{heading}'. Give them a source apart."
             )
         return replace(feed, void=feed.void | {heading: void}) if void else feed
 
@@ -177,7 +179,9 @@ class Unmapped:
                 parts = [part for part in feed.parts if part.has(heading)]
                 rows = stage(work, parts, [heading]).rows
                 found = work.run(
-                    f"select distinct c0 from {rows} where state = {SOUND} and c0 is not null limit {_MOST_VALUES}"
+                    f"""
+                    select distinct c0 from {rows}
+                    where state = {SOUND} and c0 is not null limit {_MOST_VALUES}"""
                 )
             blanks = {*BLANKS, *feed.source.missing, heading}
             self._values[feed.label, heading] = [v for (v,) in found if v.strip() not in blanks]

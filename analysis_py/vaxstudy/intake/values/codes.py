@@ -9,7 +9,10 @@ NULLS = frozenset({"", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan"
 # Missing too, except in free text: NA is Namibia, and None can be an occupation.
 BLANKS = NULLS | {"NA", "na", "None", "none", "NaT", "<NA>", ".", "-", "--"}
 # A spreadsheet's last row, which is nobody. Also given to DuckDB.
-TOTALS = r"(?i)\s*((grand |sub-?)?(totals?|totale|totales|totais|totaux)( general| geral)?|sum|summe|gesamt)\s*:?\s*"
+TOTALS = (
+    r"(?i)\s*((grand |sub-?)?(totals?|totales?|totais|totaux)( general| geral)?|sum|summe|gesamt)"
+    r"\s*:?\s*"
+)
 
 
 def vocabulary(kind: str, values: Collection[str]) -> dict[str, str]:

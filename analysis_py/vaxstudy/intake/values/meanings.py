@@ -86,9 +86,9 @@ class Reader:
         start = f"Under `input:`, write `codes: {{{self.name}: {{THEIRS: OURS}}}}`, where ours is"
         if self.kind == "product":
             return (
-                f"{start} a product of the catalogue, such as BNT162b2, or for an unknown brand its "
-                "disease, such as influenza_unspecified; or list it under the study's `products:`. "
-                "If these numbers are CVX codes, give the column `code_system: cvx`."
+                f"{start} a product of the catalogue, such as BNT162b2, or for an unknown brand "
+                "its disease, such as influenza_unspecified; or list it under the study's "
+                "`products:`. If these numbers are CVX codes, give the column `code_system: cvx`."
             )
         return f"{start} one of {', '.join(self._allowed())} or null."
 

@@ -1,0 +1,64 @@
+"""A run without dbt's start-up: dbt compiles the models once, and DuckDB runs them on any data."""
+
+import json
+from graphlib import TopologicalSorter
+
+import duckdb
+import pandas as pd
+
+from vaxstudy.analyses.review import review
+from vaxstudy.analyses.runner import fit_all
+from vaxstudy.intake import Data
+from vaxstudy.results.database import Database
+from vaxstudy.study.request import Request
+from vaxstudy.study.rows import compile_rows
+from vaxstudy.warehouse.engines.base import LOADED
+from vaxstudy.warehouse.rows import seeds
+
+
+def models(project):
+    """Each model's name, relation and SQL, in the order that they are built."""
+    nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
+    nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}
+    parents = {key: node["depends_on"]["nodes"] for key, node in nodes.items()}
+    order = [nodes[key] for key in TopologicalSorter(parents).static_order() if key in nodes]
+    return [(node["name"], node["relation_name"], node["compiled_code"]) for node in order]
+
+
+class Replay(Database):
+    def __init__(self, models, study, data, scratch):
+        self.connection = db = duckdb.connect(config={"threads": 1})
+        db.execute("attach ':memory:' as warehouse; use warehouse")
+        request = Request.of(study)
+        self.extract = extract = Data(data, request, scratch).read(db)
+        self.plans = request.plans(extract.columns, extract.offered, extract.contents)
+        rows, declared = compile_rows(self.plans), seeds("studies/studies.yml")
+        db.execute("create schema marts; create schema marts_work")
+        for table in LOADED:
+            db.execute(f"create view marts_work.{table} as from raw.{table}")
+        for name, relation, sql in models:
+            if name in declared:
+                types = declared[name]["config"]["column_types"]
+                given = pd.DataFrame(rows.get(name, []), columns=list(types), dtype=object)
+                db.register("given", given)
+                sql = f"select {', '.join(f'{c}::{t} as {c}' for c, t in types.items())} from given"
+            db.execute(f"create table {relation} as {sql}")
+        self.checked = review(self, self.plans, extract)
+
+    def query(self, sql):
+        return self.connection.sql(sql).to_arrow_table().to_pandas(date_as_object=False)
+
+    def codes(self, level=None):
+        return {one.code for one in self.checked.found if level in (None, one.level)}
+
+    def found(self, code):
+        return next(one for one in self.checked.found if one.code == code)
+
+    def estimates(self):
+        rows = fit_all(self, self.plans, lambda step: None).rows("estimates")
+        return {row["exposure"]: round(row["ve"], 6) for row in rows}
+
+    def counts(self):
+        """Cases and controls by stratum and exposure, from which the estimates follow."""
+        counted = "select sex, region, exposure, is_case, count(*) from marts.matched_sets"
+        return self.connection.sql(f"{counted} group by all order by all").fetchall()

@@ -1,0 +1,95 @@
+"""One row a person, the commonest file of all."""
+
+import pytest
+
+from habits.registry import Registry, clean
+
+CLEAN = clean()
+ONE = set(CLEAN.with_doses(1)[:20])
+DATES = [{"dose_date": "dose1_date"}, {"dose_date": "dose2_date"}]
+SHARED = {"columns": {"product": "vaccine"}, "repeat": DATES}
+REPEATED = {"repeat": [each | {"product": "vaccine"} for each in DATES]}
+CONSTANT = {"columns": {"product": {"value": "unspecified"}}, "repeat": DATES}
+
+
+@pytest.fixture
+def listed(replay):
+    def listed(doses, change=lambda row: {}, registry=CLEAN, **study):
+        rows = [row | change(row) for row in registry.line_list()]
+        files = {"persons": "list", "tests": "list", "vaccinations": {"file": "list"} | doses}
+        return replay(Registry(files={"list": rows}), input=files, **study)
+
+    return listed
+
+
+@pytest.mark.parametrize("doses", [SHARED, REPEATED, CONSTANT])
+def test_blank_cells_are_no_dose_and_one_brand_serves_both(listed, doses):
+    built = listed(doses)
+    assert built.counts() == CLEAN.counts() and not built.codes("warn")
+
+
+@pytest.mark.parametrize("doses", [SHARED, REPEATED])
+def test_a_brand_with_no_date_excludes_the_person(listed, doses):
+    built = listed(doses, lambda row: {"dose1_date": ""} if row["person_id"] in ONE else {})
+    assert built.counts() == CLEAN.counts(ONE) and "missing_date" in built.codes("warn")
+
+
+def test_words_and_placeholders_for_no_dose_are_no_dose(listed):
+    def fill(row):
+        return {
+            "dose2_date": "1900-01-01",
+            "dose1_date": "0000-00-00",
+            "vaccine": "Unvaccinated",
+        } | row
+
+    assert listed(SHARED, fill).counts() == CLEAN.counts()
+
+
+def test_a_second_date_with_no_first_is_a_missing_dose(listed):
+    def move(row):
+        return {"dose1_date": "", "dose2_date": "2021-04-01"} if row["person_id"] in ONE else {}
+
+    assert listed(SHARED, move, format=2).counts() == CLEAN.counts(ONE)
+    renumbered = listed(SHARED, move)
+    assert renumbered.counts() == CLEAN.counts()
+    assert "earlier_dose_missing" in renumbered.codes("warn")
+
+
+@pytest.mark.parametrize("product", ["vaccine", {"value": "Pfizer"}])
+@pytest.mark.parametrize(
+    ("column", "words", "mapped"),
+    [
+        ("vaccinated", ("no", "yes"), {}),
+        ("Vaccination status", ("Unvaccinated", "Unknown"), {}),
+        ("vac", ("2", "1"), {"vaccinated": {"column": "vac", "codes": {1: True, 2: False}}}),
+    ],
+)
+def test_a_flag_with_no_date_excludes_the_person(listed, product, column, words, mapped):
+    registry = clean()
+    registry.vaccinations = [row for row in registry.vaccinations if row["dose_number"] == 1]
+
+    def flag(row):
+        lost = {"dose1_date": "", "vaccine": ""} if row["person_id"] in ONE else {}
+        return lost | {column: words["dose1_date" in row]}
+
+    doses = {"columns": {"dose_date": "dose1_date", "product": product}} | mapped
+    built = listed(doses, flag, registry)
+    assert built.counts() == registry.counts(ONE)
+    assert built.codes("warn") == {"vaccinated_without_dose", "inconsistent_doses"}
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "code"),
+    [
+        ("vaccinated", "2", "doubtful_column"),
+        ("vaccinated", "no", "dose_despite_flag"),
+        ("dose2_status", "refused", "doubtful_column"),
+        ("status", "not done", "doubtful_column"),
+        ("booster_date", "2021-05-30", "doubtful_column"),
+        ("disease", "influenza", "doubtful_column"),
+    ],
+)
+def test_a_column_that_cannot_be_applied_is_warned_of(listed, column, value, code):
+    built = listed(SHARED, lambda row: {column: value})
+    assert f"'{column}'" in built.found(code).message and code in built.codes("warn")
+    assert built.counts() == CLEAN.counts()
