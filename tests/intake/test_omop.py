@@ -136,6 +136,7 @@ def test_without_a_vocabulary_vaccines_are_known_by_id_and_source_code(omop):
         ([0, "COVID-19 convalescent plasma"], None),
         ([0, "Hepatitis B immune globulin"], None),
         ([0, "COVID-19 vaccine declined"], None),
+        ([0, "Wound VAC dressing"], None),
         ([0, "998"], None),
     ]
     loaded = omop(drugs(*(row for row, _ in cases)))
@@ -227,7 +228,9 @@ def test_a_vaccine_of_unknown_disease_is_a_dose_with_no_product(omop):
     [
         ([OWN + 1], None, "Add the vocabulary's `concept`"),
         ([0, "RX-0042"], None, "any vaccine among them was missed"),
-        ([0, "COVID-19 Zentrivo"], None, "name a disease but no vaccine"),
+        ([0, "COVID-19 Zentrivo"], None, "not surely a dose"),
+        ([0, "COVID-19 vaccine (priority group)"], None, "not surely a dose"),
+        ([0, "COVPFIZER"], None, "any vaccine among them was missed"),
         ([PFIZER, "Spikevax"], "BNT162b2", "name different vaccines"),
     ],
 )
@@ -266,6 +269,13 @@ def test_an_injection_billed_beside_its_vaccine_excludes_nobody(omop):
     assert f"no product, which exclude the person: concept {OWN + 1} (1)." in loaded.doubts
 
 
+def test_a_vaccines_billing_code_that_nothing_names_warns(omop):
+    nameless = vocabulary(("", "CPT4", "90686"), ("", "CPT4", "91303"))
+    loaded = omop(procedures([0, "90686"], [OWN + 2], [0, "99213"]), nameless)
+    assert products(loaded) == {1: "BNT162b2", 2: "Ad26.COV2.S"}
+    assert "was missed: concept 0, source value as on line 2 (1). Under" in loaded.doubts
+
+
 def test_vaccination_noted_only_in_an_observation_warns(omop):
     noted = [0, "COVID-19 vaccination"]
     assert not omop(observations(noted, [0, "COVID-19 vaccination declined"])).doubts
@@ -302,7 +312,7 @@ def test_without_a_vocabulary_tests_are_known_by_id_and_source_code(omop):
         ([0, "94500-6", OWN, "SARS-CoV-2 RNA not detected"], ("covid19", "pcr", "negative")),
         ([0, "COVID-19 IgG", POSITIVE], ("covid19", "serology", "positive")),
         ([756055, "SARS-CoV-2 Ab", POSITIVE], ("covid19", "serology", "positive")),
-        ([0, "Flu AB PCR", POSITIVE], ("influenza", "pcr", "positive")),
+        ([0, "Flu AB PCR after contact", POSITIVE], ("influenza", "pcr", "positive")),
         ([0, "L1", POSITIVE, "", 37021152], ("rsv", "pcr", "positive")),
         ([0, "Parainfluenza 3 PCR", POSITIVE], None),
         ([0, "Haemophilus influenzae DNA", POSITIVE], None),
@@ -368,6 +378,12 @@ def test_tests_and_results_are_resolved_through_the_vocabulary(omop):
             ("covid19", "serology", "positive"),
             "different tests",
             "test_type: {COVID IgG: pcr}",
+        ),
+        (
+            [0, "Coronavirus swab", POSITIVE],
+            None,
+            "nothing says",
+            "pathogen: {Coronavirus swab: covid19}, test_type: {Coronavirus swab: pcr}",
         ),
         ([36661375, "", POSITIVE], None, "several pathogens", "pathogen: {36661375: covid19}"),
         (

@@ -50,7 +50,7 @@ def of_concept(key: str, vocabulary: Vocabulary, is_measured: bool) -> Assay | N
     concept = vocabulary.concepts.get(key)
     if concept and concept.code in known.tests(loinc=True):
         return of_text(concept.code, is_measured)
-    if concept and words.NO_TEST.search(words.plain(concept.name)):
+    if concept and is_no_test(concept.name):
         return None
     above = [_listed(*tests[one]) for one in vocabulary.ancestors.get(key, []) if one in tests]
     own = of_text(concept.name, is_measured) if concept else None
@@ -68,7 +68,7 @@ def of_text(text: str, is_measured: bool) -> Assay | None:
             return _listed(*known.tests(loinc=True)[code])
     plain = words.plain(text)
     pathogens = pathogens_in(text)
-    if not pathogens or words.NO_TEST.search(plain):
+    if not pathogens or is_no_test(text):
         return None
     found = _described(plain, pathogens)
     return found if is_measured or found.test_type or words.TEST.search(plain) else None
@@ -79,10 +79,21 @@ def pathogens_in(text: str) -> frozenset[str]:
     return known.STUDIED & {*diseases_in(text), *(["covid19"] if is_sars else [])}
 
 
+def is_no_test(text: str) -> bool:
+    plain = words.plain(text)
+    is_circumstance = words.CIRCUMSTANCE.search(plain) and not type_in(plain)
+    return bool(is_circumstance or words.NO_TEST.search(plain))
+
+
+def names_no_virus(text: str) -> bool:
+    """Whether it tests for some coronavirus or respiratory virus, without saying which."""
+    return bool(words.SOME_VIRUS.search(words.plain(text))) and not diseases_in(text)
+
+
 def type_in(plain: str) -> str | None:
-    if words.SEROLOGY.search(plain):
-        return "serology"
     is_pcr, is_antigen = bool(words.PCR.search(plain)), bool(words.ANTIGEN.search(plain))
+    if words.SEROLOGY.search(plain) or (words.AB.search(plain) and not (is_pcr or is_antigen)):
+        return "serology"
     return None if is_pcr == is_antigen else "pcr" if is_pcr else "antigen"
 
 

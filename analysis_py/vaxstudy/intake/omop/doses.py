@@ -15,6 +15,8 @@ from vaxstudy.study.mapping import Condition, Source
 # Below this, a site's own numbering can pass for CVX codes.
 _SURELY_CVX = 130
 _MOST = 0.75
+# The parts of CPT that hold vaccines.
+_CPT = re.compile(r"90[4-7]\d\d|913\d\d|0\d{3}a")
 _SETTING = (
     "Under `input:`, name a vaccine by its concept id or source value with "
     "`codes: {product: {THEIRS: OURS}}`, and anything else with "
@@ -53,7 +55,7 @@ class Doses:
         return [self._of_concept(key) for key in coding.concepts]
 
     def _is_something_else(self, coding: Coding) -> bool:
-        named = any(key in self._vocabulary.concepts for key in coding.concepts)
+        named = bool(self._vocabulary.names(coding.concepts))
         return named and not any(self._by_concepts(coding))
 
     def _resolve(self, coding: Coding) -> None:
@@ -125,7 +127,7 @@ class Doses:
             coding: records
             for coding, records in self.scan.counts.items()
             if coding not in told_of
-            and (self._is_drug or is_concept(coding.concept))
+            and (self._is_drug or is_concept(coding.concept) or _CPT.fullmatch(coding.source_value))
             and not (coding in self._cvx and not coding.concepts)
             and notices.is_opaque(self.scan, coding, self._vocabulary)
         }
@@ -226,7 +228,7 @@ def _doubts(
     )
     yield from say(
         {coding: scan.counts[coding] for coding in file.mentions},
-        "these unmapped drugs name a disease but no vaccine, and were read as medication",
+        "these unmapped drugs name a disease, but not surely a dose, and were read as medication",
     )
     for disease in sorted(known.STUDIED):
         if signs := [coding for coding, dose in file.signs.items() if disease in dose.against]:

@@ -45,7 +45,12 @@ class Lab:
             and "0" not in self._pathogens
             and coding not in self.found
             and not told(self._pathogens, coding)
-            and notices.is_opaque(scan, coding, vocabulary)
+            and (
+                notices.is_opaque(scan, coding, vocabulary)
+                or assays.names_no_virus(
+                    " ".join([*vocabulary.names(coding.concepts), scan.texts[coding]])
+                )
+            )
         ]
         rows = scan.rows(self.found)
         self._results = Results(scan, rows, vocabulary, folder.said("result"))
@@ -61,8 +66,8 @@ class Lab:
     def _resolve(self, coding: Coding) -> Assay | None:
         text, vocabulary = self.scan.texts[coding], self._vocabulary
         readings = [self._of_concept(key) for key in coding.concepts]
-        names = [vocabulary.concepts[k].name for k in coding.concepts if k in vocabulary.concepts]
-        if not any(readings) and any(words.NO_TEST.search(words.plain(name)) for name in names):
+        names = vocabulary.names(coding.concepts)
+        if not any(readings) and any(map(assays.is_no_test, names)):
             return self._as_told(coding, None)
         if not names or any(readings):
             readings += map(self._of_concept, vocabulary.by_code.get(text, []))

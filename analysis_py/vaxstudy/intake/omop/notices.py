@@ -46,7 +46,7 @@ def _name(coding: Coding, text: str, persons: int, line: int) -> str:
     parts = [f"concept {coding.concept if is_concept(coding.concept) else 0}"]
     if is_concept(coding.source_concept) and coding.source_concept != coding.concept:
         parts.append(f"source concept {coding.source_concept}")
-    if text:
+    if text and (is_safe(text, persons) or not coding.concepts):
         shown = repr(text) if is_safe(text, persons) else f"as on line {line}"
         parts.append(f"source value {shown}")
     return ", ".join(parts)
@@ -55,8 +55,8 @@ def _name(coding: Coding, text: str, persons: int, line: int) -> str:
 def is_opaque(scan: Scan, coding: Coding, vocabulary: Vocabulary) -> bool:
     """Whether nothing says what a coding is, so that it could be anything."""
     text = scan.texts[coding]
-    named = any(c in vocabulary.concepts and vocabulary.concepts[c].name for c in coding.concepts)
-    return not (named or text in vocabulary.by_code or is_worded(text))
+    keys = [*coding.concepts, *vocabulary.by_code.get(text, [])]
+    return not (vocabulary.names(keys) or is_worded(text))
 
 
 def could_matter(hidden: Mapping[Coding, int], read: int) -> bool:
@@ -66,6 +66,6 @@ def could_matter(hidden: Mapping[Coding, int], read: int) -> bool:
 def vocabulary_advice(vocabulary: Vocabulary, hidden: Mapping[Coding, int]) -> str:
     if not vocabulary.present:
         return "Add the vocabulary's `concept` and `concept_ancestor` files. "
-    if any(coding.concepts for coding in hidden):
+    if any(key not in vocabulary.concepts for coding in hidden for key in coding.concepts):
         return "The file `concept` lacks some of these: add the whole of it. "
     return ""

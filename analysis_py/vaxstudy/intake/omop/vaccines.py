@@ -172,33 +172,39 @@ def of_name(text: str, is_drug: bool) -> Dose | None:
     if not re.search("[a-z]{2}|j j", plain):
         return None
     product, says_so = identify(text), bool(words.VACCINE.search(plain))
-    if product in _NO_VACCINES or not (product or says_so or words.INGREDIENT.search(plain)):
+    hints = words.INGREDIENT.search(plain) or words.SHORT_FOR_VACCINE.search(plain)
+    if product in _NO_VACCINES or not (product or says_so or hints):
         return None
     diseases = diseases_in(text) - {OTHER}
     dose = of_product(product) if product else _against(diseases)
     # Antibodies given in a vaccine's place are products of the catalogue.
     is_antibody = product is not None and (catalogue()[product].atc or "").startswith("J06")
-    if words.NOT_GIVEN.search(plain) or (_is_ruled_out(plain) and not is_antibody):
+    if _is_not_given(plain) or (_is_ruled_out(plain) and not is_antibody):
         return None
-    if says_so:
+    if says_so or (dose.is_known and words.SHORT_FOR_VACCINE.search(plain)):
         # The catalogue saw a reason to doubt it, which only matters for a disease under study.
         return Dose() if not product and diseases & known.STUDIED else dose
     if not diseases:
         return dose if product and (is_drug or len(plain) > _ABBREVIATION) else None
-    if is_antibody or (dose.brand and words.DOSE.search(plain)):
+    if is_antibody:
         return dose
-    if not is_drug or words.REMEDY.search(plain):
+    if words.REMEDY.search(plain) or not (is_drug or (dose.brand and "covid19" in diseases)):
         return None
-    return dose if words.INGREDIENT.search(plain) or identify(words.FORM.sub("", plain)) else None
+    return dose if hints or identify(words.FORM.sub("", plain)) else None
 
 
 def may_be_one(text: str) -> bool:
     """Whether a drug's name, which `of_name` cannot place, has a disease under study in it."""
     plain = words.plain(text)
-    is_cleared = words.REMEDY.search(plain) or _is_ruled_out(plain)
+    is_remedy = words.REMEDY.search(plain) and not words.VACCINE.search(plain)
+    is_cleared = is_remedy or words.REFUSED.search(plain) or words.NO_VACCINE.search(plain)
     return not is_cleared and bool(diseases_in(text) & known.STUDIED)
+
+
+def _is_not_given(plain: str) -> bool:
+    return bool(words.REFUSED.search(plain) or words.PERHAPS_NOT_GIVEN.search(plain))
 
 
 def _is_ruled_out(plain: str) -> bool:
     only_advice = words.ONLY_ADVICE.search(plain) and not words.GIVEN.search(plain)
-    return bool(words.NOT_GIVEN.search(plain) or words.NO_VACCINE.search(plain) or only_advice)
+    return bool(_is_not_given(plain) or words.NO_VACCINE.search(plain) or only_advice)

@@ -1,7 +1,7 @@
 """What `concept` and `concept_ancestor` say of the concepts that an extract uses."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import duckdb
@@ -36,6 +36,11 @@ class Vocabulary:
     ancestors: dict[str, list[str]] = field(default_factory=dict)
     """Of each concept: those that were asked for, and vaccine classes of CVX and ATC."""
 
+    def names(self, keys: Iterable[str]) -> list[str]:
+        """Without a licence, Athena leaves the names of CPT's concepts empty."""
+        found = (self.concepts[key].name for key in keys if key in self.concepts)
+        return list(filter(None, found))
+
 
 def read(
     outer: Workspace,
@@ -51,8 +56,7 @@ def read(
         work.append(held, [ids])
         work.append(codes, [list(filter(_TELLING_CODE.fullmatch, source_values))])
         work.append(classes, [ancestors])
-        # Athena's files keep their own separator, whatever the extract's is.
-        parts = folder.open("concept", _CONCEPT, as_told=False)
+        parts = _open(folder, "concept", _CONCEPT)
         found.present = bool(parts)
         coded = f"(c1 in {_SOURCES} and c3 in (from {codes}))"
         for table in _select(
@@ -66,12 +70,18 @@ def read(
                     found.by_code.setdefault(code, []).append(key)
             work.run(f"insert into {classes} select c0 from {table} where {_CLASS}")
             work.run(f"insert into {held} select c0 from {table} where {coded}")
-        parts = folder.open("concept_ancestor", _ANCESTOR, as_told=False)
+        parts = _open(folder, "concept_ancestor", _ANCESTOR)
         related = f"c0 in (from {classes}) and c1 in (from {held}) and c0 != c1"
         for table in _select(work, folder, parts, _ANCESTOR, related):
             for ancestor, descendant in work.run(f"from {table} order by all"):
                 found.ancestors.setdefault(descendant, []).append(ancestor)
     return found
+
+
+def _open(folder: Folder, name: str, columns: list[str]) -> list[Part]:
+    """Athena's files keep their own separator, whatever the extract's is."""
+    parts = folder.open(name, columns, as_told=False)
+    return parts if all(part.has(columns[0]) for part in parts) else folder.open(name, columns)
 
 
 def _select(

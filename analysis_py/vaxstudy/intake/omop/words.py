@@ -22,31 +22,33 @@ def _any(words: str) -> re.Pattern[str]:
 
 
 def is_worded(text: str) -> bool:
-    """Whether a source value is a name, not a code."""
-    is_code = " " not in text and any(map(str.isdigit, text))
+    """Whether a source value is a name, not a code such as COVPFIZER."""
+    is_code = " " not in text and re.search(r"(?i)\d|^cov(?!er)|covid|sars", text)
     is_word = bool(re.search(r"\b[^\W\d_]{5,}\b", text))
     return is_word and not is_code and fold(text) not in {*synonyms("unknown"), "unmapped", "other"}
 
 
-VACCINE = _any(
-    r"vaccin(?!ium|ia\b)*, vacc?, vax, vacun*, vacin*, *impf*, imm?uni[sz]a*, toxoid*, flu shot"
-)
+VACCINE = _any(r"vaccin(?!ium|ia\b)*, vacun*, vacin*, *impf*, imm?uni[sz]a*, toxoid*, flu shot")
+# Only beside a disease or a brand: a VAC is also a dressing.
+SHORT_FOR_VACCINE = _any("vacc?, vax")
 # RxNorm names a vaccine by what is in it.
-INGREDIENT = _any("antigen, strain, attenuated, inactivated, polysaccharide, mrna")
-NOT_GIVEN = _any(
-    """declin*, refus*, rechaz*, recus*, contraindicat*, exempt*, hesitan*, unvaccinated, never,
-    not (done|given|indicated|available|administered|received|carried out), no vaccine, did not,
-    invit*, offer*, due, overdue, need* for, requires, priority, eligib*, consent*, advi[cs]e*,
-    educat*, recommend*, planned, scheduled, booked, deferred, postponed, cancell?ed, missed,
-    wasted, adverse, reaction, allerg*, passive, underimmuni*"""
+INGREDIENT = _any("antigen, strain, attenuated, inactivated, polysaccharide, protein, mrna")
+REFUSED = _any(
+    """declin*, refus*, rechaz*, recus*, contraindicat*, unvaccinated, no vaccine, did not,
+    not (done|given|indicated|available|administered|received|carried out)"""
+)
+PERHAPS_NOT_GIVEN = _any(
+    """exempt*, hesitan*, never, invit*, offer*, due, overdue, need* for, requires, priority,
+    eligib*, consent*, advi[cs]e*, educat*, recommend*, planned, scheduled, booked, deferred,
+    postponed, cancell?ed, missed, wasted, adverse, reaction, allerg*, passive, underimmuni*"""
 )
 ONLY_ADVICE = _any("counsel*, screening, assess*")
 GIVEN = _any("administration, administered, injection")
 NO_VACCINE = _any(
-    r"""*globulin*, antitoxin*, antiserum, antibod*, plasma, tests?, testing, assay, reagent*,
-    diagnostic, swab, ^diluent, diluent for, vaccine diluent, syringes? for, placebo"""
+    """*globulin*, antitoxin*, antiserum, antibod*, plasma, tests?, testing, assay, reagent*,
+    diagnostic, swab, placebo, ^(diluent|saline|sodium chloride), (diluent|syringes?) for,
+    vaccine diluent"""
 )
-DOSE = _any("dose, dosis, booster")
 # What any injected drug may be called.
 FORM = _any(
     """inject*, intra(muscular|dermal|nasal), parenteral, prophylaxis, recombinant, pf,
@@ -58,18 +60,20 @@ REMEDY = _any(
 )
 
 NO_TEST = _any(
-    """lineage, clade, variant, mutation*, codon, genome, subtyp(e|ing) identified, resistance,
-    susceptibility, interferon, t cells?, tcrb, cell mediated, vaccin*, immuni[sz]a*, exposure,
-    exposed, contact, history, suspected, risk, question*, symptoms?, declin*, refus*, advi[cs]e*,
-    offer*, not done, requested, ordered, consent*, specimen source, specimen type, first test,
-    bovine"""
+    """lineage, clade, variant, mutation*, codon, genome, resistance, susceptibility, interferon,
+    t cells?, tcrb, cell mediated, history, question*, declin*, refus*, advi[cs]e*, offer*,
+    not done, requested, ordered, consent*, specimen source, specimen type, first test, bovine"""
 )
+# Beside a method, these are only the reason for a test.
+CIRCUMSTANCE = _any("vaccin*, immuni[sz]a*, exposure, exposed, contact, suspected, risk, symptoms?")
 TEST = _any("test*, assay, detect*, measurement, swab, result, prueba, positive, negative")
-# LOINC says Ab for an antibody, but a laboratory's "Flu AB" is two viruses.
+SOME_VIRUS = _any("coronavirus, respiratory (pathogen|virus|viral)*")
 SEROLOGY = _any(
-    r"""antibod*, anticuerpo*, anticorpo*, s[eo]rolog*, ig[agm]*, immunoglobulin*, neutrali[sz]*,
-    (?<!flu )(?<!influenza )ab, anti (sars|spike|nucleocapsid|s|n|rbd)"""
+    """antibod*, anti(cuerpo|corp|korper)*, s[eo]rolog*, ig[agm]*, immunoglobulin*, neutrali[sz]*,
+    anti (sars|spike|nucleocapsid|s|n|rbd)"""
 )
+# LOINC says Ab for an antibody, but a laboratory's "Flu AB" is two viruses.
+AB = _any("(?<!flu )(?<!influenza )ab")
 ANTIGEN = _any("ag, antigen*, lateral flow, lft, lfd, rat")
 PCR = _any(
     r"""*pcr, naat?, rna, nucleic acid, ribonucleic acid, molecular, amplifi*, tma, lamp,
