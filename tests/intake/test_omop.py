@@ -66,12 +66,7 @@ def omop(read):
     def omop(*files, mapping="", **options):
         merged = BASE | drugs([PFIZER]) | {k: v for some in files for k, v in some.items()}
         loaded = read(merged, f"layout: omop\n{mapping}", **options)
-        loaded.doubts = "\n".join(
-            [
-                *loaded.extract.warnings,
-                *(str(f) for f in loaded.extract.findings if f.level == "warn"),
-            ]
-        )
+        loaded.doubts = "\n".join(str(f) for f in loaded.extract.findings if f.level == "warn")
         return loaded
 
     return omop
