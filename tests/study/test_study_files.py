@@ -6,7 +6,7 @@ import yaml
 
 from needs import ROOT
 from vaxstudy import InputError
-from vaxstudy.study import load_study, presets
+from vaxstudy.study import load_study, presets, safe_yaml
 from vaxstudy.study.plan import Plan, choose
 from vaxstudy.study.request import read_studies
 from vaxstudy.study.rows import compile_rows
@@ -92,6 +92,26 @@ def test_code_is_not_a_name(tmp_path, code, key):
     ids=["tag", "depth", "size", "aliases", "path"],
 )
 def test_a_file_past_the_limits_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, SMALL + text)
+
+
+@pytest.mark.parametrize("loader", [safe_yaml._FAST_LOADER, yaml.BaseLoader], ids=["fast", "plain"])
+def test_values_are_counted_before_the_rest_is_parsed(tmp_path, monkeypatch, loader):
+    monkeypatch.setattr(safe_yaml, "_FAST_LOADER", loader)
+    monkeypatch.setattr(safe_yaml, "MAX_VALUES", 5)
+    path = tmp_path / "study.yml"
+    path.write_text("a: [x, {b: 1}]\nc: 2\n")
+    assert safe_yaml.parse(path)[1] == {"a": ["x", {"b": 1}], "c": 2}
+    path.write_text("a: [x, {b: 1}]\nc: 2\nd: 3\ne: [never closed\n")
+    with pytest.raises(InputError, match="expands to over 5 values"):
+        safe_yaml.parse(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("title: *gone", "undefined alias 'gone'"), ("title: @x", "'@'")]
+)
+def test_a_fault_of_syntax_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, SMALL + text)
 

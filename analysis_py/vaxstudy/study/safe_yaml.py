@@ -13,14 +13,14 @@ Place = tuple[str | int, ...]
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000
+_FAST_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def parse(path: Path) -> tuple[str, dict[str, Any], dict[Place, int]]:
     """The file's text, its content, and the line of each key."""
     text = _decoded(path)
     try:
-        _refuse_deep_nesting(path, text)
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
+        root = _composed(path, text)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: this is not valid YAML: {error.problem}.") from None
@@ -43,22 +43,44 @@ def _decoded(path: Path) -> str:
         raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
 
 
-def _refuse_deep_nesting(path: Path, text: str) -> None:
-    """Events are read without recursion; composing them is not."""
-    depth = 0
-    for event in yaml.parse(text, Loader=yaml.BaseLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent)
-        depth -= isinstance(event, yaml.CollectionEndEvent)
+def _composed(path: Path, text: str) -> yaml.Node | None:
+    try:
+        _check_limits(path, text, _FAST_LOADER)
+        return yaml.compose(text, Loader=_FAST_LOADER)
+    except yaml.YAMLError:
+        # libyaml is stricter in a few corners, and does not say which character or alias is wrong.
+        _check_limits(path, text, yaml.BaseLoader)
+        return yaml.compose(text, Loader=yaml.BaseLoader)
+
+
+def _check_limits(path: Path, text: str, loader: Any) -> None:
+    """Events are read one by one, without recursion; composing them is not."""
+    # What a node adds in each open collection: in a mapping, a key and its value make one.
+    worth, values = [0.0], 0.0
+    for event in yaml.parse(text, Loader=loader):
+        if isinstance(event, yaml.CollectionEndEvent):
+            worth.pop()
+        if not isinstance(event, yaml.NodeEvent):
+            continue
+        values += worth[-1]
+        if values > MAX_VALUES:
+            raise _too_large(path)
+        if isinstance(event, yaml.CollectionStartEvent):
+            worth.append(0.5 if isinstance(event, yaml.MappingStartEvent) else 1)
         line = event.start_mark.line + 1 if event.start_mark else 1
-        if depth > MAX_DEPTH:
+        if len(worth) - 1 > MAX_DEPTH:
             raise InputError(f"{path}, line {line}: nested more than {MAX_DEPTH} deep.")
         if getattr(event, "tag", None):
             raise InputError(f"{path}, line {line}: a study file is plain data, with no `!` tags.")
 
 
+def _too_large(path: Path) -> InputError:
+    return InputError(f"{path}: expands to over {MAX_VALUES:,} values or {MAX_DEPTH} levels.")
+
+
 def _content(path: Path, node: yaml.Node, place: Place, lines: dict[Place, int]) -> Any:
     if len(lines) > MAX_VALUES or len(place) > MAX_DEPTH:
-        raise InputError(f"{path}: expands to over {MAX_VALUES:,} values or {MAX_DEPTH} levels.")
+        raise _too_large(path)
     if isinstance(node, yaml.ScalarNode):
         return node.value if node.style else _typed(node.value)
     is_list = isinstance(node, yaml.SequenceNode)
