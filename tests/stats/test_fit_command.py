@@ -24,6 +24,14 @@ def fit(folder, table, *options, **style):
     return main(["fit", str(folder / "in.csv"), "--out", str(folder / "out.csv"), *options])
 
 
+def result(folder):
+    return pd.read_csv(folder / "out.csv").iloc[0]
+
+
+def warnings_in(capsys):
+    return [line for line in capsys.readouterr().out.splitlines() if line.startswith("warn")]
+
+
 def test_runs_on_the_uvira_file_as_it_is(tmp_path):
     path, out = shared("uvira/df_combined.csv"), tmp_path / "out.csv"
     columns = ["--case", "case_control", "--sets", "id_case", "--exposure", "ocv_single_dose"]
@@ -50,10 +58,54 @@ def test_decimal_commas_give_the_same_linear_adjustment(tmp_path, table):
 
 def test_unmatched_rows_marked_na_never_form_a_set(tmp_path, table, capsys):
     table["set_id"] = table.set_id.astype(str).mask(table.set_id < 5, "NA")
-    assert fit(tmp_path, table) == 2
-    assert "--missing 'NA'" in capsys.readouterr().err
-    assert fit(tmp_path, table, "--missing", "NA") == 0
-    assert pd.read_csv(tmp_path / "out.csv").ratio[0] == pytest.approx(5 / 30)
+    assert fit(tmp_path, table) == 0
+    assert "'NA' (10) read as no value" in capsys.readouterr().out
+    assert result(tmp_path).ratio == pytest.approx(5 / 30)
+    assert fit(tmp_path, table, "--missing") == 0
+    assert result(tmp_path).rows_missing == 0
+
+
+def test_words_for_no_value_depend_on_the_column(tmp_path, table, capsys):
+    table = table.astype(str).assign(country=["NA", "ZA", "ZA", "NA", "NA"] * 16)
+    table.loc[[0, 2], "age (years)"] = ["unknown", "999"]
+    table.loc[4, ["is_case"]], table.loc[6, ["country"]] = "Sin dato", "NULL"
+    table.loc[8, ["exposure"]] = "-"
+    assert fit(tmp_path, table, "--adjust", "age (years)", "country", "--missing", "999") == 0
+    assert result(tmp_path).rows_missing == 5
+    lost, kept = warnings_in(capsys)
+    assert "'-' (1) read as no value" in lost and "'NA' (48) was kept" in kept
+
+
+def test_columns_are_found_in_any_case_and_punctuation(tmp_path, table, capsys):
+    table.columns = ["Set ID", "IS_CASE", "Exposure", "AGE"]
+    assert fit(tmp_path, table, "--adjust", "age") == 0
+    assert not warnings_in(capsys)
+    assert fit(tmp_path, table.assign(IsCase=table.IS_CASE)) == 2
+    assert "'IS_CASE' and 'IsCase' could each be 'is_case'" in capsys.readouterr().err
+    assert fit(tmp_path, table.assign(is_case=["false", "true"] * 40)) == 0
+    assert result(tmp_path).ratio == pytest.approx(3)
+
+
+@pytest.mark.parametrize("words", ["Sí No", "1.0 0.0", "Positivo Negativo", "Cas Témoin", "+ -"])
+def test_cases_are_flagged_in_any_language(tmp_path, table, words):
+    assert fit(tmp_path, table.assign(is_case=words.split() * 40)) == 0
+    assert result(tmp_path).ratio == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("word", ["Não vacinado", "None", "NO DOSE"])
+def test_the_reference_is_found_as_in_the_models(tmp_path, table, word):
+    assert fit(tmp_path, table.replace("unvaccinated", word)) == 0
+    assert result(tmp_path).ratio == pytest.approx(1 / 3)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("stray", ["unvaccinated.", "Unvaccinated", "not vaccinated"])
+def test_a_stray_spelling_is_warned_of(tmp_path, table, capsys, stray):
+    table.loc[[1, 20], "exposure"] = stray
+    assert fit(tmp_path, table) == 0
+    [warning] = warnings_in(capsys)
+    assert f"'unvaccinated' (38) and '{stray}' (2)" in warning
+    assert result(tmp_path).reference == "unvaccinated"
 
 
 @pytest.mark.parametrize(
@@ -64,7 +116,7 @@ def test_unmatched_rows_marked_na_never_form_a_set(tmp_path, table, capsys):
         ({}, ["--reference", "unvacinated"], "Did you mean 'unvaccinated'"),
         ({}, ["--adjust", "age + sex"], "no column 'age + sex'"),
         ({}, ["--adjust", "is_case"], "given twice"),
-        ({"age": ["3", "unknown"] * 40}, ["--adjust", "age"], "both numbers and text"),
+        ({"age": ["3", "old"] * 40}, ["--adjust", "age"], "both numbers and text"),
     ],
 )
 def test_nothing_doubtful_is_guessed(tmp_path, table, capsys, change, options, message):

@@ -11,11 +11,22 @@ from pathlib import Path
 import pandas as pd
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.findings import line
 from vaxstudy.stats import Fit, clogit
+from vaxstudy.stats.spelling import (
+    alike,
+    may_mean_unvaccinated,
+    plain,
+    reference_level,
+    says_unvaccinated,
+    stray_spellings,
+)
+from vaxstudy.study.synonyms import fold, synonyms
 
-CASE_WORDS = {"1", "1.0", "true", "t", "yes", "y", "case", "positive"}
-CONTROL_WORDS = {"0", "0.0", "false", "f", "no", "n", "control", "negative"}
-REFERENCE_WORDS = {"unvaccinated", "not vaccinated", "unexposed", "0", "0.0", "false", "no"}
+_ROLE_WORDS = dict.fromkeys(["case", "caso", "cas", "fall"], "true") | dict.fromkeys(
+    ["control", "controle", "temoin", "kontrolle", "controllo"], "false"
+)
+_IS_CASE = {"true": True, "positive": True, "false": False, "negative": False}
 
 
 @dataclass(frozen=True)
@@ -36,9 +47,9 @@ class Roles:
 def fit_table(
     table: pd.DataFrame, roles: Roles, ci: str, seed: int, firth: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The estimates, and notes on the fit."""
-    exposure = _exposure(table[roles.exposure], roles.reference)
-    terms = {"exposure": exposure}
+    """The estimates, and notes and warnings on the fit."""
+    reference, *levels = _exposure_levels(table[roles.exposure], roles.reference)
+    terms = {"exposure": _numbered(table[roles.exposure], [reference, *levels])}
     for j, name in enumerate(roles.adjust):
         terms[f"x{j}"] = _covariate(table[name], by_level=name in roles.factors)
     keys = {f"set{j}": table[name] for j, name in enumerate(roles.sets)}
@@ -49,13 +60,18 @@ def fit_table(
         effects = [fit.ve(name, ci, seed=seed) for name in fit.terms["exposure"]]
     except ValueError as error:
         raise InputError(f"{roles.file}: {error}") from None
-    reference, *levels = exposure.cat.categories
     estimates = pd.DataFrame([effect.row() for effect in effects])
     estimates.insert(0, "exposure", levels)
     estimates.insert(1, "reference", reference)
     estimates = estimates.join(fit.counts.loc[fit.terms["exposure"]].reset_index(drop=True))
     estimates = estimates.assign(total_sets=fit.n_sets, rows_missing=fit.rows_missing)
-    return estimates, _notes(fit, terms, firth)
+    strays = [
+        line("warn", "spelt_in_several_ways", message)
+        for values in terms.values()
+        if values.dtype == "category"
+        for message in stray_spellings(values.name, table[values.name].value_counts().to_dict())
+    ]
+    return estimates, _notes(fit, terms, firth) + strays
 
 
 def _levels(values: pd.Series) -> list[str]:
@@ -67,13 +83,22 @@ def _listed(levels: list[str]) -> str:
     return ", ".join(levels) if 0 < len(levels) <= 12 else f"{len(levels):,} different values"
 
 
+def _named(name: str, levels: list[str]) -> str:
+    """The level that an option names, whatever its case or punctuation."""
+    found = alike(name, levels)
+    return found[0] if len(found) == 1 else name
+
+
 def _case_flag(values: pd.Series, case_value: str | None) -> pd.Series:
     levels = _levels(values)
     if case_value is None:
-        cases = [level for level in levels if level.lower() in CASE_WORDS]
-        is_clear = all(level.lower() in CASE_WORDS | CONTROL_WORDS for level in levels)
+        meanings = synonyms("flag") | synonyms("result") | _ROLE_WORDS
+        meanings |= {"+": "positive", "-": "negative"}
+        said = {level: _IS_CASE.get(meanings.get(fold(level), "")) for level in levels}
+        cases, is_clear = [level for level in levels if said[level]], None not in said.values()
     else:
-        cases, is_clear = [case_value], len(levels) == 2 and case_value in levels
+        cases = [level for level in levels if plain(level) == plain(case_value)]
+        is_clear = len(set(map(plain, levels))) == 2
     if not is_clear or not 0 < len(cases) < len(levels):
         raise InputError(
             f"Column '{values.name}' must hold one value for cases and one for controls, but "
@@ -82,24 +107,33 @@ def _case_flag(values: pd.Series, case_value: str | None) -> pd.Series:
     return values.isin(cases).astype(float).where(values.notna())
 
 
-def _exposure(values: pd.Series, reference: str | None) -> pd.Series:
+def _exposure_levels(values: pd.Series, reference: str | None) -> list[str]:
+    """The reference first."""
     levels = _levels(values)
     if not 2 <= len(levels) <= 100:
         raise InputError(
             f"The exposure '{values.name}' must have 2 to 100 levels, but holds {_listed(levels)}."
         )
-    usual = [level for level in levels if level.lower() in REFERENCE_WORDS]
-    if reference is None and len(usual) != 1:
-        raise InputError(
-            f"Name the unvaccinated level of '{values.name}' with --reference. "
-            f"It holds {_listed(levels)}."
-        )
-    reference = usual[0] if reference is None else reference
+    if reference is None:
+        reference = reference_level(values.value_counts().to_dict())
+        # Of "none" and "no", either might be something else.
+        words = {plain(level) for level in levels if may_mean_unvaccinated(level)}
+        if reference is None or (len(words) > 1 and not says_unvaccinated(reference)):
+            raise InputError(
+                f"Name the unvaccinated level of '{values.name}' with --reference. "
+                f"It holds {_listed(levels)}."
+            )
+    reference = _named(reference, levels)
     if reference not in levels:
         raise InputError(
             f"'{values.name}' has no level '{reference}'. {suggest(reference, levels)}"
         )
-    return values.astype(pd.CategoricalDtype(sorted(levels, key=lambda level: level != reference)))
+    return sorted(levels, key=lambda level: level != reference)
+
+
+def _numbered(values: pd.Series, levels: list[str]) -> pd.Series:
+    """Levels as numbers, so that the model keeps their order and leaves the warning to us."""
+    return values.astype(pd.CategoricalDtype(levels)).cat.rename_categories(range(len(levels)))
 
 
 def _covariate(values: pd.Series, by_level: bool) -> pd.Series:
@@ -112,7 +146,7 @@ def _covariate(values: pd.Series, by_level: bool) -> pd.Series:
     if by_level or len(unread) == len(text):
         if text.nunique() > 500:
             raise InputError(f"'{values.name}' has {text.nunique():,} levels. Group them first.")
-        return values.astype("category")
+        return _numbered(values, _levels(values))
     if len(unread):
         raise InputError(
             f"Column '{values.name}' holds both numbers and text, first on line {unread.index[0]}. "

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +14,9 @@ from vaxstudy.errors import InputError, suggest
 if TYPE_CHECKING:
     import pandas as pd
 
+    from vaxstudy.analyses.matched_table import Roles
 
-MISSING_WORDS = {"na", "n/a", "#n/a", "nan", "null", "<na>", ".", "\\n"}
+_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--reference", metavar="LEVEL", help="the level to compare with (default: unvaccinated)")
     add("--adjust", **several, help="covariates: numbers as a linear trend, text by level")
     add("--factors", **several, help="covariates to take by level, even if they are numbers")
-    add("--missing", nargs="*", metavar="WORD", help="words that mean a missing value, such as NA")
+    add("--missing", nargs="*", metavar="WORD", help="further words for no value, such as 999")
     add("--ci", choices=["wald", "profile", "bootstrap"], default="wald", help="interval method")
     add("--seed", type=int, default=0, help="for the bootstrap's 1,000 resamples")
     add("--firth", action="store_true", help="apply Firth's penalty, for sparse data")
@@ -36,47 +39,98 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from vaxstudy.analyses.matched_table import Roles, fit_table
+    from vaxstudy.analyses.matched_table import fit_table
 
-    sets = arguments.sets or ["set_id"]
-    covariates = list(dict.fromkeys([*arguments.adjust, *arguments.factors]))
     if arguments.out and not _is_replaceable(arguments.out):
         raise InputError(f"--out would overwrite {arguments.out}. Name another file.")
-    table = _read(arguments, sets, covariates)
-    given = {name: getattr(arguments, name) for name in Roles.__annotations__}
-    roles = Roles(**given | {"sets": sets, "adjust": covariates})
+    table, roles = _read(arguments)
+    # The option without a word says that every word is a real value.
+    blanked = [] if arguments.missing == [] else _blank(table, roles, arguments.missing or [])
     estimates, notes = fit_table(table, roles, arguments.ci, arguments.seed, arguments.firth)
-    _show(estimates, notes)
+    _show(estimates, notes + blanked)
     if arguments.out:
         _write(estimates, arguments.out)
 
 
-def _read(arguments: argparse.Namespace, sets: list[str], covariates: list[str]) -> pd.DataFrame:
+def _read(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Roles]:
+    """The columns that the options name, and the options in the file's own spelling."""
+    from vaxstudy.analyses.matched_table import Roles
     from vaxstudy.intake import read_frame
+    from vaxstudy.study.synonyms import fold
 
-    roles = [("--case", arguments.case), ("--exposure", arguments.exposure)]
-    roles += [("--sets", name) for name in sets]
-    roles += [("--factors" if n in arguments.factors else "--adjust", n) for n in covariates]
-    names = [name for _, name in roles]
-    table = read_frame(arguments.file, expected=names)
-    for option, name in roles:
-        if name not in table.columns:
-            raise InputError(
-                f"{arguments.file} has no column '{name}' for {option}. "
-                + suggest(name, table.columns)
-            )
+    file, sets = arguments.file, arguments.sets or ["set_id"]
+    named = [arguments.case, arguments.exposure, *sets, *arguments.adjust, *arguments.factors]
+    table = read_frame(file, expected=named)
+
+    def find(option: str, name: str) -> str:
+        found = [name] if name in table else [c for c in table if fold(c) == fold(name)]
+        if not found:
+            hint = suggest(name, table.columns)
+            raise InputError(f"{file} has no column '{name}' for {option}. {hint}")
+        if len(found) > 1:
+            listed = " and ".join(map(repr, found))
+            raise InputError(f"{file}: {listed} could each be '{name}'. Name one with {option}.")
+        return found[0]
+
+    factors = [find("--factors", name) for name in arguments.factors]
+    roles = Roles(
+        file=file,
+        case=find("--case", arguments.case),
+        case_value=arguments.case_value,
+        exposure=find("--exposure", arguments.exposure),
+        reference=arguments.reference,
+        sets=[find("--sets", name) for name in sets],
+        adjust=list(dict.fromkeys([*(find("--adjust", n) for n in arguments.adjust), *factors])),
+        factors=factors,
+    )
+    names = [roles.case, roles.exposure, *roles.sets, *roles.adjust]
+    for name in names:
         if names.count(name) > 1:
             raise InputError(f"Column '{name}' is given twice. Each column can have one role.")
-    table = table[names]
-    if arguments.missing is not None:
-        return table.mask(table.isin(arguments.missing))
-    for name in names:
-        for word in table[name][table[name].str.lower().isin(MISSING_WORDS)][:1]:
-            raise InputError(
-                f"Column '{name}' of {arguments.file} holds '{word}'. If that means a missing "
-                f"value, add --missing '{word}'; if it is a real value, end with --missing alone."
-            )
-    return table
+    return table[names].copy(), roles
+
+
+def _blank(table: pd.DataFrame, roles: Roles, further: list[str]) -> list[str]:
+    """Blank the words for no value, as in a study's tables. Gives what to say of them."""
+    from vaxstudy.findings import line
+    from vaxstudy.intake.values.codes import BLANKS, NULLS
+
+    said = []
+    for name in table:
+        counts = table[name].value_counts().drop(further, errors="ignore").to_dict()
+        words = _words_for_no_value(name, counts, roles)
+        table[name] = table[name].mask(table[name].isin([*words, *further]))
+        if words:
+            listed = ", ".join(f"'{word}' ({counts[word]:,})" for word in sorted(words))
+            text = f"Column '{name}': {listed} read as no value. Those rows are left out."
+            # Either could as well stand for no dose, or for 0.
+            is_doubtful = words - NULLS if name == roles.exposure else words & {"None", "none"}
+            advice = "If it stands for a value, such as no dose, write that value in its place."
+            said.append(line("warn", "no_value", f"{text} {advice}") if is_doubtful else text)
+        for word in sorted(counts.keys() & BLANKS - words - {"None", "none"}):
+            text = f"Column '{name}': '{word}' ({counts[word]:,}) was kept as a value."
+            if name != roles.case:
+                advice = f"If it means no value, add --missing '{word}'."
+                said.append(line("warn", "text_like_no_value", f"{text} {advice}"))
+    return said
+
+
+def _words_for_no_value(name: str, values: Collection[str], roles: Roles) -> set[str]:
+    from vaxstudy.intake.values.codes import BLANKS, NULLS
+    from vaxstudy.study.synonyms import fold, synonyms
+
+    blanks = {value for value in values if value in BLANKS or value.lower() in NULLS}
+    unknown = blanks | {value for value in values if fold(value) in synonyms("unknown")}
+    if name == roles.case:
+        # Beside a plus, a minus is a negative.
+        return unknown - ({"-"} if "+" in values else set())
+    if name == roles.exposure:
+        return blanks - {"None", "none", roles.reference}
+    if name in roles.sets:
+        return blanks
+    rest = [value for value in values if value not in unknown]
+    is_number = name not in roles.factors and all(map(_NUMBER.fullmatch, rest))
+    return unknown if is_number else blanks - (BLANKS - NULLS)
 
 
 def _show(estimates: pd.DataFrame, notes: list[str]) -> None:
@@ -104,7 +158,7 @@ def _show(estimates: pd.DataFrame, notes: list[str]) -> None:
         )
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(table)
-    console.print("\n".join(notes))
+    console.print("\n".join(notes), soft_wrap=True)
 
 
 def _is_replaceable(path: Path) -> bool:

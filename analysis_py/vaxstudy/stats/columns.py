@@ -7,6 +7,8 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
+from vaxstudy.stats.spelling import alike
+
 
 def unknown(kind: str, name: object, choices: Iterable[object]) -> ValueError:
     known = [str(choice) for choice in choices]
@@ -18,12 +20,22 @@ def unknown(kind: str, name: object, choices: Iterable[object]) -> ValueError:
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     if not isinstance(name, str):
         raise ValueError(f"Give a column by its name, not as a {type(name).__name__}.")
-    if name not in frame.columns:
-        raise unknown("column", name, frame.columns)
-    values = frame[name]
+    values = frame[name_in(frame, name)]
     if values.ndim > 1:
         raise ValueError(f"More than one column is named '{name}'.")
     return values
+
+
+def name_in(frame: pd.DataFrame, name: str) -> str:
+    """The frame's own spelling of a column's name."""
+    if name in frame.columns:
+        return name
+    found = list(dict.fromkeys(alike(str(name), frame.columns)))
+    if not found:
+        raise unknown("column", name, frame.columns)
+    if len(found) > 1:
+        raise ValueError(f"{' and '.join(map(repr, found))} could each be '{name}'. Name one.")
+    return found[0]
 
 
 def is_numeric(values: pd.Series) -> bool:

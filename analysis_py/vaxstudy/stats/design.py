@@ -1,5 +1,7 @@
 """From a formula and a frame to the distinct rows of a design matrix."""
 
+import builtins
+import keyword
 import re
 import warnings
 from collections import Counter
@@ -12,18 +14,24 @@ import numpy as np
 import pandas as pd
 from formulaic import Formula, SimpleFormula
 from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic.transforms import TRANSFORMS
 from scipy import sparse
 
 from vaxstudy.stats import columns
 from vaxstudy.stats.columns import Distinct
+from vaxstudy.stats.factors import as_factor
+from vaxstudy.stats.spelling import alike
 
-REFERENCE = "unvaccinated"
 INTERCEPT = "Intercept"
 
 Variable: TypeAlias = np.ndarray | pd.Categorical
 
 # In Python code: a `quoted name`, a string (skipped), or a name that is not called or assigned.
 _NAME = re.compile(r"""`([^`]+)`|"[^"]*"|'[^']*'|(?<![\w.])([^\W\d]\w*)\b(?!\s*(?:\(|=[^=]))""")
+# A column named NP must not come to stand for np.
+_RESERVED = {*TRANSFORMS, *keyword.kwlist, *dir(builtins)}
+# A factor whose coding names no reference level.
+_BARE_FACTOR = re.compile(r"C\(`?(.*?)`?(?:, *contr\.treatment(?:\(\))?)?\)")
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,8 @@ class Design:
     """Which of the frame's rows are used. Everything else here is about those rows."""
     response: np.ndarray
     rows_missing: int
+    arbitrary: dict[str, str]
+    """The terms whose reference level only the alphabet chose, and that level."""
 
     @property
     def names(self) -> list[str]:
@@ -115,7 +125,11 @@ def build_design(
         raise ValueError(f"The formula '{formula}' removes the intercept, which this model needs.")
     outcome = [event] if event is not None else _variables(left, frame)
     names = dict.fromkeys([*outcome, *(name for term in terms for name in _variables(term, frame))])
-    data = {name: _variable(columns.column(frame, name)) for name in names}
+    data, alphabetical = {}, {}
+    for name in names:
+        data[name], first = _variable(columns.column(frame, name))
+        if first is not None:
+            alphabetical[name] = first
     for values in data.values():
         missing = missing | pd.isna(values)
     kept = (weights > 0) & ~np.asarray(missing)
@@ -126,7 +140,12 @@ def build_design(
     if intercept:
         blocks.insert(0, Block(INTERCEPT, [INTERCEPT], np.ones((1, 1)), np.zeros(size, np.int8)))
     response = _response(event or left, data, size)
-    return Design(blocks, kept, response, int(weights[~kept].sum()))
+    arbitrary = {}
+    for block in blocks:
+        bare = _BARE_FACTOR.fullmatch(block.term)
+        if (name := bare[1] if bare else block.term) in alphabetical:
+            arbitrary[block.term] = alphabetical[name]
+    return Design(blocks, kept, response, int(weights[~kept].sum()), arbitrary)
 
 
 @lru_cache(maxsize=256)
@@ -154,26 +173,28 @@ def _variables(term: Any, frame: pd.DataFrame) -> list[str]:
             names.append(factor.expr)
         else:
             found = (quoted or plain for quoted, plain in _NAME.findall(factor.expr))
-            names += [name for name in found if name and name in frame.columns]
+            names += [name for name in found if name and _is_in(frame, name)]
     return names
 
 
-def _variable(values: pd.Series) -> Variable:
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return values.array
+def _is_in(frame: pd.DataFrame, name: str) -> bool:
+    return name in frame.columns or (name not in _RESERVED and bool(alike(name, frame.columns)))
+
+
+def _variable(values: pd.Series) -> tuple[Variable, str | None]:
+    """The column's values, and its reference level if only the alphabet chose that."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "biu":
         # Kept whole, so that C(dose) has the level 2 and not 2.0.
-        return values.to_numpy(dtype=bool if values.dtype.kind == "b" else np.int64)
+        return values.to_numpy(dtype=bool if values.dtype.kind == "b" else np.int64), None
     if columns.is_numeric(values):
-        return columns.numbers(values)
+        return columns.numbers(values), None
     if values.dtype.kind in "mM":
         raise ValueError(
             f"Column '{values.name}' holds dates or durations. Turn it into a number of days "
             "for a trend, or into a Categorical for one level a date."
         )
-    codes, levels = pd.factorize(values)
-    order = sorted(levels, key=lambda level: (level != REFERENCE, str(level)))
-    return pd.Categorical.from_codes(codes, levels).reorder_categories(order)
+    factor, is_arbitrary = as_factor(values)
+    return factor, str(factor.categories[0]) if is_arbitrary and len(factor.categories) else None
 
 
 def _response(outcome: Any, data: dict[str, Variable], size: int) -> np.ndarray:

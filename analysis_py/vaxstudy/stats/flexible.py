@@ -230,10 +230,11 @@ class FlexibleFit(Fit):
         days, contrast = np.asarray(times, dtype=float), self._contrast(term)
         if days.ndim != 1 or not (days > 0).all():
             raise ValueError("Give the times as a list of numbers above 0.")
+        self._doubt_reference(contrast)
         if self._has_no_ratio(contrast) == "time_varying" and self.converged:
             effects = self._ratios_at(contrast[: len(self.model.curve.covariates)], days, alpha)
         else:
-            effects = [self.ve(term, alpha=alpha)] * len(days)
+            effects = [self._ve(contrast, "wald", alpha=alpha)] * len(days)
         table = pd.DataFrame([effect.row() for effect in effects], columns=Effect.COLUMNS)
         table.insert(0, "time", days)
         return table

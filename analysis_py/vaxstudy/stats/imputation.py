@@ -13,6 +13,8 @@ from statsmodels.genmod.families import Binomial
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.tools.sm_exceptions import PerfectSeparationWarning
 
+from vaxstudy.stats.columns import name_in
+
 # Rarer levels of a predictor share one term, which bounds the size of the design matrix.
 _MOST_LEVELS = 100
 
@@ -50,13 +52,15 @@ def impute(
     Each level is modelled against the later ones by logistic regression. Every imputation draws
     its own coefficients, so that Rubin's rules see their uncertainty.
     """
+    column = name_in(frame, column)
     codes, levels = pd.factorize(frame[column], sort=True)
     missing = codes < 0
     if not missing.any():
         return [frame[column].copy() for _ in range(imputations)]
     if missing.all():
         raise ValueError(f"'{column}' has no observed value to impute from.")
-    predictors = [name for name in dict.fromkeys([outcome, *terms, *matched_on]) if name != column]
+    named = (name_in(frame, name) for name in (outcome, *terms, *matched_on))
+    predictors = [name for name in dict.fromkeys(named) if name != column]
     pattern = frame.groupby(predictors, dropna=False).ngroup().to_numpy()
     design = _design(frame[predictors], np.unique(pattern, return_index=True)[1])
     counts = np.zeros((len(design), len(levels)))

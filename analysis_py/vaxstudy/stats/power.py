@@ -16,6 +16,9 @@ import pandas as pd
 from scipy.special import softmax
 from scipy.stats import norm
 
+from vaxstudy.stats.columns import name_in
+from vaxstudy.stats.spelling import reference_level
+
 _MOST_CASES = 5
 _BATCH = 250
 _ITERATIONS = 25
@@ -62,9 +65,13 @@ def simulate_power(
     set, or a series of them by `set_id`. `ratios` gives the supposed odds ratio of `level`, and of
     any other level where that is not 1. The model has a term for every level.
     """
+    keys = [name_in(members, name) for name in ("set_id", "exposure")]
+    counts = members.groupby(keys, observed=True).size().unstack(fill_value=0)
+    if reference == "unvaccinated" and reference not in counts.columns:
+        totals = {name: n for name, n in counts.sum().items() if isinstance(name, str)}
+        reference = reference_level(totals) or reference
     if level == reference or level not in ratios or min(ratios.values()) <= 0:
         raise ValueError(f"Power needs a ratio above 0 for '{level}', and another reference level.")
-    counts = members.groupby(["set_id", "exposure"], observed=True).size().unstack(fill_value=0)
     levels = [reference, level, *sorted(set(counts.columns) - {reference, level})]
     table = counts.reindex(columns=levels, fill_value=0).to_numpy(int)
     per_set = pd.Series(cases, index=counts.index).to_numpy(float)

@@ -14,6 +14,7 @@ from vaxstudy.stats import bootstrap, intervals
 from vaxstudy.stats.columns import unknown
 from vaxstudy.stats.design import INTERCEPT, Design
 from vaxstudy.stats.effects import Effect, JointTest, Tally
+from vaxstudy.stats.factors import warn
 from vaxstudy.stats.optimum import Optimum
 
 Contrast = str | Mapping[str, float]
@@ -38,6 +39,7 @@ class Fit(LikelihoodModelResults):
         self._failure = failure or (None if optimum.solution.converged[0] else "not_converged")
         self._names, self._resamples = model.names, dict[tuple[int, int], bootstrap.Resamples]()
         self.terms, self.rows_missing = design.terms, design.rows_missing
+        self._arbitrary = design.arbitrary
         self.nobs, self.n_cases = tally.rows, tally.cases
         self.n_sets, self.n_informative_sets = tally.sets, tally.informative_sets
         self.converged = self._failure is None
@@ -146,6 +148,28 @@ class Fit(LikelihoodModelResults):
     ) -> Effect:
         """Effectiveness for a term, or for a contrast given as a mapping of term to weight."""
         contrast = self._contrast(term)
+        self._doubt_reference(contrast)
+        return self._ve(contrast, ci, alpha=alpha, resamples=resamples, seed=seed)
+
+    def _doubt_reference(self, contrast: np.ndarray) -> None:
+        for term, level in self._arbitrary.items():
+            # The reference cancels from a contrast of two other levels.
+            if not np.isclose(sum(contrast[self._names.index(n)] for n in self.terms[term]), 0):
+                warn(
+                    f"This VE compares with {level!r}, the reference of '{term}' only because it "
+                    "is first in the alphabet. Name the unvaccinated level with "
+                    "C(column, contr.treatment(level)), or put it first in an ordered Categorical."
+                )
+
+    def _ve(
+        self,
+        contrast: np.ndarray,
+        ci: str,
+        *,
+        alpha: float = 0.05,
+        resamples: int = 1000,
+        seed: int = 0,
+    ) -> Effect:
         if reason := self._has_no_ratio(contrast):
             return Effect.withheld(self._failure or reason, self._method(ci))
         return self._effect(contrast, ci, alpha, resamples, seed)
@@ -245,7 +269,7 @@ class Fit(LikelihoodModelResults):
 
     def tidy(self, ci: str = "wald", **options: Any) -> pd.DataFrame:
         """One row a term: coefficient, ratio, VE, status and counts. Options are those of `ve`."""
-        rows = [self.ve(name, ci, **options).row() for name in self._names]
+        rows = [self._ve(self._contrast(name), ci, **options).row() for name in self._names]
         table = pd.DataFrame(rows, self.params.index, columns=Effect.COLUMNS)
         table.insert(0, "coef", self.params)
         table.insert(1, "se", self.bse)

@@ -33,7 +33,7 @@ def kaplan_meier(
         table = _curve(*(values[lasts] for values in arrays), times=times, alpha=alpha)
         table = table if by is None else table.assign(**{by: None})[:0]
     else:
-        codes, levels = pd.factorize(frame[by][data.design.kept], sort=True)
+        codes, levels = pd.factorize(columns.column(frame, by)[data.design.kept], sort=True)
         curves = {
             level: _curve(*(v[lasts & (codes == k)] for v in arrays), times=times, alpha=alpha)
             for k, level in enumerate(levels)
