@@ -33,5 +33,6 @@ def execute(arguments: Namespace) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     for decision in decisions:
         # The file keeps the accents that an ASCII terminal cannot show.
-        print(f"- {decision}".encode(encoding, "replace").decode(encoding))
+        shown = "".join(c if c.isprintable() else " " for c in decision)
+        print(f"- {shown}".encode(encoding, "replace").decode(encoding))
     print(f"Then: vaxstudy check {path} --data {data or 'DATA'}")

@@ -1,5 +1,6 @@
 """Trying a proposed mapping on the data, so that open date formats and unknown codes come up."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,7 +11,9 @@ from typing import Any
 import duckdb
 
 from vaxstudy.errors import InputError
+from vaxstudy.findings import ranked
 from vaxstudy.intake.extract import load
+from vaxstudy.study.catalogue import catalogue, diseases
 from vaxstudy.study.input_tables import TABLES
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.variables import OPTIONAL_FURTHER
@@ -31,13 +34,18 @@ class Trial:
     filled: set[str] = field(default_factory=set)
     """The columns with any value, as table.column."""
     results: set[str] = field(default_factory=set)
+    diseases: Counter[str] = field(default_factory=Counter)
+    """How many doses are against each."""
     first_dose: date | None = None
     last_day: date | None = None
 
 
-def try_out(folder: Path, block: Mapping[str, Any], products: Mapping[str, str]) -> Trial:
+def try_out(
+    folder: Path, block: Mapping[str, Any], products: Mapping[str, str], unfinished: set[str]
+) -> Trial:
+    """The `unfinished` tables are known not to load."""
     mapping = Input.model_validate({**block, "max_rejected": 1})
-    trial = Trial()
+    trial = Trial(unread=set(unfinished))
     with (
         TemporaryDirectory() as scratch,
         duckdb.connect(str(Path(scratch) / "trial.duckdb")) as connection,
@@ -56,12 +64,13 @@ def try_out(folder: Path, block: Mapping[str, Any], products: Mapping[str, str])
                 )
             except InputError as error:
                 return False, [str(error)]
-            return True, [str(f) for f in extract.findings if f.level == "warn"]
+            return True, [str(one) for one in ranked(extract.findings) if one.level == "warn"]
 
-        loaded, warnings = attempt(TABLES)
+        tables = [table for table in TABLES if table not in unfinished]
+        loaded, warnings = attempt(tables)
         if not loaded:
             # One table's fault must not hide the next one's.
-            for table in TABLES:
+            for table in tables:
                 loaded, found = attempt([table])
                 if not loaded:
                     trial.unread.add(table)
@@ -82,6 +91,11 @@ def _survey(connection: duckdb.DuckDBPyConnection, trial: Trial) -> None:
     trial.results = {
         r for (r,) in connection.sql("select distinct result from raw.tests").fetchall()
     }
+    doses = connection.sql("select product, disease, count(*) from raw.vaccinations group by all")
+    for product, disease, count in doses.fetchall():
+        against = catalogue()[product].diseases if product in catalogue() else ()
+        named = against or [name for name in (disease or "").split("|") if name in diseases()]
+        trial.diseases.update(dict.fromkeys(named, count))
     # Quantiles, so that a few mistyped years don't set the study's dates.
     [(trial.first_dose, trial.last_day)] = connection.sql(f"""
         select

@@ -1,256 +1,248 @@
-"""Proposing an `input:` block from the files' headers, with what only the user can decide."""
+"""Proposing an `input:` block: which file feeds which table, and what only the user can decide."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import duckdb
+
 from vaxstudy.errors import InputError
 from vaxstudy.intake import layouts
-from vaxstudy.intake.files.binary import SheetNeeded
-from vaxstudy.intake.files.folder import is_data, is_part, stem
-from vaxstudy.intake.files.part import Part, names_found
+from vaxstudy.intake.draft.contents import Cells
+from vaxstudy.intake.draft.headings import says
+from vaxstudy.intake.draft.known_layouts import try_layout
+from vaxstudy.intake.draft.matching import Matches, match
+from vaxstudy.intake.draft.sources import Draft, drafts_of
+from vaxstudy.intake.draft.survey import Found, label, survey
+from vaxstudy.intake.files.staging import reading_settings
 from vaxstudy.intake.mapping.feeds import Files
-from vaxstudy.study.input_tables import REQUIRED, TABLES
-from vaxstudy.study.mapping import Source
-from vaxstudy.study.synonyms import fold, synonyms
+from vaxstudy.intake.sql import Workspace
+from vaxstudy.study.input_tables import REQUIRED, REQUIRED_TABLES, TABLES
 
-_DEATH = re.compile("death|died|defunc|fallec|muerte|obito")
-_OTHER_CAUSE = re.compile("other|otra|outra")
-_ANY_DATE = ("date", "fecha", "data")
+_WANTED = {
+    "persons": "everyone that the study could include, the unvaccinated and those who never fell "
+    "ill among them, with an identifier and an age or date of birth",
+    "vaccinations": "each dose's person, date and product",
+}
+_MOST_LISTED = 100
 
 
 @dataclass
 class Proposal:
-    block: dict[str, Any] = field(default_factory=dict)
-    """The `input:` block, as plain data."""
+    layouts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    drafts: list[Draft] = field(default_factory=list)
     decisions: list[str] = field(default_factory=list)
 
+    @property
+    def block(self) -> dict[str, Any]:
+        """As much of the `input:` block as is complete, as plain data."""
+        block: dict[str, Any] = {"layout": self.layouts}
+        for draft in self.drafts:
+            if not (draft.is_offer or draft.lacking):
+                sources = block.setdefault(draft.table, [])
+                sources += [place | draft.settings for place in draft.found.places]
+        return block
 
-@dataclass(frozen=True)
-class _Found:
-    """A file, folder, archive member or sheet that holds a table."""
-
-    place: dict[str, str]
-    part: Part
+    def feeds(self, table: str, complete: bool = False) -> bool:
+        """Whether any source is of this table."""
+        return any(getattr(layouts.layout(name), table) for name in self.layouts) or any(
+            draft.table == table
+            and draft.options.get("adds_persons", True)
+            and not (draft.is_offer or (complete and draft.lacking))
+            for draft in self.drafts
+        )
 
     @property
-    def label(self) -> str:
-        return "/".join(self.place.values())
-
-    @property
-    def stem(self) -> str:
-        return stem(Path(self.label)).lower()
-
-    @property
-    def named_for(self) -> str | None:
-        return synonyms("table").get(fold(self.stem))
+    def unfinished(self) -> set[str]:
+        """The tables that cannot be read until the user has added something."""
+        begun = {draft.table for draft in self.drafts if not draft.is_offer}
+        return {t for t in {*begun, *REQUIRED_TABLES} if not self.feeds(t, complete=True)}
 
 
 def propose(folder: Path) -> Proposal:
-    """Match headers to the shipped layouts, and those left to our columns."""
+    """Match files to the shipped layouts, and those left to our columns."""
     proposal = Proposal()
-    with TemporaryDirectory() as scratch:
-        left = list(_tables_in(Files(folder, Path(scratch)), proposal))
-    if not left and not proposal.decisions:
-        raise InputError(f"{folder} holds no data file.")
-    for name in layouts.NAMES:
-        taken = _try_layout(name, [found for found in left if len(found.place) == 1], proposal)
-        left = [found for found in left if found not in taken]
-    # Files of doses and tests often carry age and sex too.
-    registers = [found for found in left if found.named_for == "persons"] or left
-    for found in left:
-        _map(found, [t for t in TABLES if t != "persons" or found in registers], proposal)
+    with (
+        TemporaryDirectory() as scratch,
+        duckdb.connect(str(Path(scratch) / "survey.duckdb")) as connection,
+        reading_settings(connection),
+    ):
+        left, proposal.decisions = survey(Files(folder, Path(scratch)), Workspace(connection))
+        if not left and not proposal.decisions:
+            raise InputError(f"{folder} holds no data file.")
+        for name in layouts.NAMES:
+            use, taken = try_layout(name, left, folder, proposal.decisions)
+            proposal.layouts |= {name: use} if taken else {}
+            left = [found for found in left if found not in taken]
+        _place(match([found for found in left if _is_legible(found, proposal)]), proposal)
     return proposal
 
 
-def _our_names(table: str) -> dict[str, str]:
-    names = synonyms("any_column") | synonyms(f"{table}_column")
-    return names | {fold(name): name for name in TABLES[table]}
+def listing(found: Found) -> str:
+    more = len(found.columns) - _MOST_LISTED
+    shown = ", ".join(f"'{heading}'" for heading in found.columns[:_MOST_LISTED])
+    return shown + (f" and {more:,} more" if more > 0 else "")
 
 
-def _tables_in(files: Files, proposal: Proposal) -> Iterator[_Found]:
-    expected = [name for table in TABLES for name in _our_names(table)]
-    for source in (source for name in layouts.NAMES for source in layouts.all_sources(name)):
-        choices = (choice for choices in source.columns.values() for choice in choices)
-        expected += [*_needs(source), *(c.lookup.key for c in choices if c.lookup)]
-    for path in sorted(files.folder.iterdir()):
-        if not (is_part if path.is_dir() else is_data)(Path(path.name)):
-            continue
-        try:
-            inside = _opened(files, path.name, expected)
-        except InputError as error:
-            proposal.decisions.append(str(error))
-            continue
-        for found in inside:
-            if found.part.headings and names_found(found.part.header, expected):
-                yield found
-            else:
-                proposal.decisions.append(f"{found.label}: no column is known, so it is not read.")
-
-
-def _opened(files: Files, file: str, expected: list[str]) -> list[_Found]:
+def _is_legible(found: Found, proposal: Proposal) -> bool:
     try:
-        parts = files.open(file, Source(), expected)
-    except SheetNeeded as error:
-        return [
-            _Found({"file": file, "sheet": name}, files.open(file, Source(sheet=name), expected)[0])
-            for name in error.sheets
-        ]
-    if len({frozenset(map(fold, part.header)) for part in parts}) <= 1:
-        return [_Found({"file": file}, part) for part in parts[:1]]
-    # Unlike headers: these are several tables, not the parts of one.
-    places = (re.fullmatch(r"(?is)(?P<file>.*?\.zip)/(?P<member>.*)", part.name) for part in parts)
-    return [
-        _Found(place.groupdict() if place else {"file": part.name}, part)
-        for place, part in zip(places, parts, strict=True)
-    ]
-
-
-def _needs(source: Source) -> set[str]:
-    """The columns that a layout's source cannot do without, bar the identifier."""
-    groups = (source.columns, *source.repeat)
-    choices = [c for g in groups for name in g if name != "person_id" for c in g[name]]
-    named = (n for c in choices if not c.optional for n in (c.column, *c.when))
-    return {*source.where, *filter(None, named)}
-
-
-def _try_layout(name: str, files: list[_Found], proposal: Proposal) -> list[_Found]:
-    """The files that are in this layout."""
-    sources = layouts.all_sources(name)
-    if len({source.file for source in sources}) > 1:
-        by_stem = {found.stem: found.part for found in files}
-        needed = [(by_stem.get(s.file or ""), _needs(s)) for s in sources if not s.optional]
-        if not all(part and all(map(part.has, columns)) for part, columns in needed):
-            return []
-        proposal.block.setdefault("layout", {})[name] = {}
-        proposal.decisions.append(f"Review the codes of the layout {name}: see docs/layouts.md.")
-        return files
-    columns = set().union(*map(_needs, sources))
-    files = [found for found in files if all(map(found.part.has, columns))]
-    if not files:
-        return []
-    first = files[0]
-    use = proposal.block.setdefault("layout", {})[name] = dict(first.place)
-    if len(files) > 1:
-        proposal.decisions.append(
-            f"{', '.join(found.label for found in files)} are all {name}, and only the first is "
-            "read. Give `file:` a pattern or folder that covers them."
-        )
-    own = [choice.column for choice in sources[0].columns.get("person_id", [])]
-    if not any(first.part.has(column) for column in own or ["person_id"] if column):
-        if headings := _matches(first, "persons").get("person_id"):
-            use["person_id"] = headings[0]
-        proposal.decisions.append(
-            f"{first.label}: under {name}, `person_id:` must name the identifier that all files "
-            "share."
-        )
-    return files
-
-
-def _matches(found: _Found, table: str) -> dict[str, list[str]]:
-    """Our columns, and the headings that could be each, the likeliest first."""
-    names = _our_names(table)
-    if table == found.named_for and table != "persons":
-        names |= dict.fromkeys(_ANY_DATE, REQUIRED[table][1][0])
-    matches = defaultdict(list)
-    # A bare `id` is often the row's own number.
-    for heading in sorted(found.part.header, key=lambda h: fold(h) in ("id", *_ANY_DATE)):
-        if name := names.get(fold(heading)):
-            matches[name].append(heading)
-    return {
-        name: [h for h in headings if fold(h) == fold(name)] or headings
-        for name, headings in matches.items()
-    }
-
-
-def _numbered(part: Part, table: str) -> list[dict[str, str]]:
-    """The records of a wide file, from headings such as vaccine_date_1 and dose2_date."""
-    names = _our_names(table)
-    records: dict[int, dict[str, str]] = defaultdict(dict)
-    for heading in part.header:
-        if len(numbers := re.findall(r"\d+", heading)) == 1:
-            rest = fold(re.sub(r"\d+", "", heading))
-            if name := names.get(rest) or names.get(re.sub("dos(e|is)", "", rest)):
-                records[int(numbers[0])][name] = heading
-    return [records[number] for number in sorted(records)]
-
-
-def _lacking(table: str, names: set[str]) -> list[str]:
-    return [group[0] for group in REQUIRED[table] if not names.intersection(group)]
-
-
-def _map(found: _Found, candidates: list[str], proposal: Proposal) -> None:
-    tables = [table for table in candidates if _map_table(found, table, proposal)]
-    about_persons = _matches(found, "persons")
-    if not tables and {"person_id", "death_date"} <= set(about_persons):
-        source = {"adds_persons": False, "columns": _columns(found, about_persons, proposal)}
-        proposal.block.setdefault("persons", []).append(found.place | source)
-    elif not tables:
-        proposal.decisions.append(f"{found.label} fits none of the tables, so it is not read.")
-    elif "persons" in tables and len(tables) > 1 and found.named_for != "persons":
-        proposal.decisions.append(
-            f"{found.label} is taken as a list of persons. It must hold the unvaccinated too; if "
-            "it has several rows a person, add `repeats_persons: true`."
-        )
-
-
-def _map_table(found: _Found, table: str, proposal: Proposal) -> bool:
-    matches = _matches(found, table)
-    records = _numbered(found.part, table) if table != "persons" else []
-    repeat = [record for record in records if not _lacking(table, {*matches, *record})]
-    lacking = _lacking(table, {*matches, *(repeat[0] if repeat else ())})
-    if lacking and table != found.named_for:
+        found.contents.load()
+    except InputError as error:
+        proposal.decisions.append(str(error))
         return False
-    columns = _columns(found, matches, proposal)
-    if table == "persons":
-        columns |= _deaths(found, matches.get("death_date", []), proposal)
-    source = found.place | {"columns": columns, "repeat": repeat}
-    proposal.block.setdefault(table, []).append({k: v for k, v in source.items() if v})
-    proposal.decisions += [
-        f"{found.label}: which column is {name}? Add it to `columns:` under {table}. The file "
-        f"has: {', '.join(found.part.headings)}."
-        for name in lacking
-    ]
-    proposal.decisions += [
-        f"{found.label}: '{heading}' is not read. If it is part of a record of {table}, add that "
-        "record to `repeat:`."
-        for record in records
-        for heading in record.values()
-        if repeat and record not in repeat
-    ]
-    return True
+    if not found.has_header:
+        proposal.decisions.append(
+            f"{found.label}: no column is known, and its first line may be a person's record, so "
+            "it is not shown. Give the file a header with our column names (docs/input.md)."
+        )
+    return found.has_header
 
 
-def _columns(found: _Found, matches: dict[str, list[str]], proposal: Proposal) -> dict[str, Any]:
-    for name, (first, *others) in matches.items():
-        if others:
+def _place(every: list[Matches], proposal: Proposal) -> None:
+    drafts = {matches.found: drafts_of(matches) for matches in every}
+    registers = _registers(drafts, proposal)
+    chosen = {found: list(_chosen(own, found in registers)) for found, own in drafts.items()}
+    proposal.drafts = [draft for own in chosen.values() for draft in own]
+    absent = [table for table in (*REQUIRED_TABLES, "tests") if not proposal.feeds(table)]
+    for table in (table for table in REQUIRED_TABLES if table in absent):
+        proposal.decisions.append(
+            f"The table {table} is missing. It needs {_WANTED[table]}. Add such a file, or name "
+            "one under `input:`."
+        )
+    for matches in every:
+        found, own = matches.found, chosen[matches.found]
+        unread = _unread(matches, own)
+        # Whatever a file has left over may be the table that is missing.
+        tables = absent if unread or not own else []
+        offers = [drafts[found][table] for table in tables or ([] if own else REQUIRED_TABLES)]
+        for offer in offers:
+            if not (offer.table == "persons" and _selection(drafts[found])):
+                offer.is_offer = True
+                proposal.drafts.append(offer)
+        said = _decisions(matches, own, unread)
+        proposal.decisions += [f"{found.label}: {decision}" for decision in said]
+
+
+def _registers(drafts: dict[Found, dict[str, Draft]], proposal: Proposal) -> list[Found]:
+    """The files to take persons from. Files of doses and tests often carry age and sex too."""
+    able = [f for f, own in drafts.items() if set(own["persons"].lacking) <= {"person_id"}]
+    named = [found for found in drafts if found.named_for == "persons"]
+    fair = [found for found in able if not _selection(drafts[found])]
+    pure = [found for found in fair if not any(_chosen(drafts[found], False))]
+    registers = named or pure or fair
+    for found in registers or ([] if proposal.feeds("persons") else able):
+        draft, who = drafts[found]["persons"], _selection(drafts[found])
+        if who:
             proposal.decisions.append(
-                f"{found.label}: '{first}' is taken as {name}, but so could be '{others[0]}'."
+                f"{found.label}: all or nearly all in it {who}, so it cannot be the whole list of "
+                "persons. VE needs the others too."
             )
-    return {name: first for name, (first, *_) in matches.items() if fold(first) != fold(name)}
+        elif not named:
+            draft.notes.append(
+                "it is taken as the list of persons. It must hold the unvaccinated, and those who "
+                "never fell ill, too."
+            )
+        person = draft.columns.get("person_id")
+        if not named and found not in pure and person and found.contents.repeats(person):
+            draft.options["repeats_persons"] = True
+    return registers
 
 
-def _deaths(found: _Found, known: list[str], proposal: Proposal) -> dict[str, Any]:
-    """Columns for a file that dates deaths from the disease and other deaths apart."""
-    ours = _our_names("persons")
-    unread = [h for h in found.part.header if _DEATH.search(fold(h)) and fold(h) not in ours]
-    if not (known and len(unread) == 1 and _OTHER_CAUSE.search(fold(unread[0]))):
-        proposal.decisions += [
-            f"{found.label}: '{heading}' is not read. If it is a date of death, or says whether "
-            "the disease caused it, map it to death_date or died_of_disease."
-            for heading in unread
-        ]
-        return {}
-    disease, other = known[0], unread[0]
-    proposal.decisions.append(
-        f"{found.label}: '{disease}' is taken to date deaths from the disease, and '{other}' "
-        "all other deaths."
-    )
-    return {
-        "death_date": [disease, other],
-        "died_of_disease": [{"value": True, "when": disease}, {"value": False, "when": other}],
-    }
+def _selection(drafts: dict[str, Draft]) -> str | None:
+    """What everyone in a file has in common, if that unfits it to stand for the population."""
+    found = drafts["persons"].found
+
+    def cells(table: str, name: str) -> list[Cells]:
+        return [found.contents[heading] for ours, heading in drafts[table].reads() if ours == name]
+
+    doses, deaths = cells("vaccinations", "dose_date"), cells("persons", "death_date")
+    if any(dates.dated > 0.99 for dates in doses):
+        return "are vaccinated"
+    if any(dates.dated > 0.99 for dates in deaths):
+        return "have died"
+    results = [(one.meanings("result"), one.filled > 0.99) for one in cells("tests", "result")]
+    return "tested positive" if results == [({"positive"}, True)] else None
+
+
+def _chosen(drafts: dict[str, Draft], is_register: bool) -> Iterator[Draft]:
+    """The tables that a file feeds. An unfinished source stops a run, so nothing is lost unseen."""
+    persons = drafts["persons"]
+    others = [
+        draft
+        for table, draft in drafts.items()
+        if table != "persons" and (table == persons.found.named_for or _is_begun(draft))
+    ]
+    if is_register:
+        yield persons
+    elif not others and "death_date" in persons.columns:
+        options = {"adds_persons": False}
+        yield Draft(persons.found, "persons", persons.columns, options=options, notes=persons.notes)
+    yield from others
+
+
+def _is_begun(draft: Draft) -> bool:
+    """Whether the file surely holds such records, whatever is still to be found."""
+    if draft.table == "vaccinations" and "dose_date" in draft.supplied:
+        return True
+    if draft.table == "tests" and "result" in draft.supplied and draft.found.named_for is None:
+        heading = next(heading for name, heading in draft.reads() if name == "result")
+        return draft.found.contents[heading].kind == "result" or "sample_date" not in draft.lacking
+    return set(draft.lacking) <= {"person_id"}
+
+
+def _unread(matches: Matches, drafts: list[Draft]) -> list[str]:
+    """The columns left over that could be doses, tests or deaths."""
+    found, read = matches.found, {heading for draft in drafts for _, heading in draft.reads()}
+    return [
+        heading
+        for heading in found.columns
+        if heading not in read
+        and (
+            found.contents[heading].kind in ("date", "product", "result", "status")
+            or (found.contents[heading].kind == "flag" and says(heading, "dose", "booster"))
+            or says(heading, "death")
+        )
+    ]
+
+
+def _decisions(matches: Matches, drafts: list[Draft], unread: list[str]) -> Iterator[str]:
+    found = matches.found
+    if not drafts:
+        yield (
+            f"it fits none of the tables ({', '.join(TABLES)}), so it is not read. `input:` has a "
+            f"mapping to fill in. The file has: {listing(found)}."
+        )
+        return
+    if len(found.places) > 1:
+        yield (
+            f"it has the header of {', '.join(map(label, found.places[1:]))}, so all are read as "
+            "parts of one table. Take out any that is only an older copy."
+        )
+    taken = {heading: name for draft in drafts for name, heading in draft.reads()}
+    if guesses := [f"'{h}' is {name}" for h, name in taken.items() if h in matches.guessed]:
+        yield f"confirm what was guessed from the values: {'; '.join(guesses)}."
+    for heading, rival in matches.rivals.items():
+        if heading in taken:
+            yield f"'{heading}' is taken as {taken[heading]}, but so could be '{rival}'."
+    for draft in drafts:
+        yield from draft.notes
+        if draft.lacking:
+            names = [" or ".join(g) for g in REQUIRED[draft.table] if g[0] in draft.lacking]
+            yield (
+                f"which column is {', and which '.join(names)}? Fill it in under {draft.table}. "
+                f"The file has: {listing(found)}."
+            )
+    flag = matches.columns["vaccinations"].get("vaccinated")
+    if flag and flag not in taken:
+        yield (
+            f"'{flag}' is not read, as the file dates no dose. Whoever it marks as vaccinated "
+            "needs a row among the doses, even an undated one, or passes for unvaccinated."
+        )
+    if unread := [heading for heading in unread if heading != flag]:
+        yield (
+            f"not read: {', '.join(map(repr, unread[:_MOST_LISTED]))}. Map any that tells of a "
+            "dose, a test or a death: left out, the vaccinated pass for unvaccinated, and the "
+            "dead for alive."
+        )

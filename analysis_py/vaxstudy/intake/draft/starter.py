@@ -1,14 +1,11 @@
 """The text of a new study file: a preset's rules or generic ones, with notes and a mapping."""
 
 import re
-import textwrap
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
-
-import yaml
 
 from vaxstudy.intake.draft.dry_run import Trial
+from vaxstudy.intake.draft.input_text import comment
 from vaxstudy.study.schema import Study
 
 _NOTES = {
@@ -50,6 +47,19 @@ _EXAMPLE_INPUT = """\
 
 def generic_rules(trial: Trial | None) -> tuple[str, list[str]]:
     """A study that suits the data, and what is left to decide."""
+    rules, decisions = _design(trial)
+    doses = sorted(trial.diseases.items(), key=lambda item: (-item[1], item[0])) if trial else []
+    if len(doses) > 1:
+        listed = ", ".join(f"{disease} ({count:,})" for disease, count in doses)
+        decisions.append(
+            f"Confirm `disease`: the doses are against {listed}. The commonest is written, and "
+            "doses against the others count as other vaccines."
+        )
+    disease = f"disease: {doses[0][0]}\n" if doses else ""
+    return f"format: 2\n{disease}{rules}", decisions
+
+
+def _design(trial: Trial | None) -> tuple[str, list[str]]:
     start, end = (trial.first_dose, trial.last_day) if trial else (None, None)
     decisions = ["Set `period`: the dates given are those of the data, from its first doses on."]
     if not (start and end and start <= end):
@@ -104,42 +114,15 @@ analyses:
 """
 
 
-def compose(opening: str, rules: str, block: dict[str, Any], decisions: Sequence[str]) -> str:
+def compose(opening: str, rules: str, mapping: str | None, decisions: Sequence[str]) -> str:
     """The whole file. It takes its name from its folder, so that it can run beside its preset."""
-    sections = [_comment(opening)]
+    sections = [comment(opening)]
     if decisions:
-        items = (_comment(decision, "- ") for decision in decisions)
+        items = (comment(decision, "- ") for decision in decisions)
         sections.append("# To decide or confirm:\n" + "".join(items))
     sections.append(_annotated(re.sub(r"(?m)^name:.*\n", "", rules)))
-    if block:
-        mapping = yaml.dump(
-            {"input": block},
-            Dumper=_Dumper,
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=False,
-            width=200,
-        )
-        sections.append(_comment("Our column: the file's. Like names need no line.") + mapping)
-    else:
-        sections.append(_EXAMPLE_INPUT)
+    sections.append(mapping or _EXAMPLE_INPUT)
     return "\n".join(sections)
-
-
-class _Dumper(yaml.SafeDumper):
-    """Indents lists, as people do."""
-
-    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
-        super().increase_indent(flow, False)
-
-
-def _comment(text: str, bullet: str = "") -> str:
-    # A heading from a file must not be able to end the comment.
-    text = "".join(c if c.isprintable() else " " for c in text)
-    wrapper = textwrap.TextWrapper(
-        98, f"# {bullet}", "# " + " " * len(bullet), break_on_hyphens=False
-    )
-    return wrapper.fill(text) + "\n"
 
 
 def _annotated(rules: str) -> str:
@@ -151,6 +134,6 @@ def _annotated(rules: str) -> str:
             key in Study.model_fields and Study.model_fields[key].description
         )
         if note and lines and key != "source" and not lines[-1].startswith("#"):
-            lines.append(("\n" if lines[-1].strip() else "") + _comment(note))
+            lines.append(("\n" if lines[-1].strip() else "") + comment(note))
         lines.append(line)
     return "".join(lines)

@@ -1,0 +1,197 @@
+"""The doses that a row can hold, from headings such as dose2_date, marca_1 and fecha_refuerzo."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from vaxstudy.intake.draft.headings import ANY_DATE, disease_of, our_names, says, words
+from vaxstudy.intake.draft.matching import Matches
+from vaxstudy.stats.spelling import may_mean_unvaccinated
+from vaxstudy.study.catalogue import UNSPECIFIED, catalogue, diseases_in, identify, unspecified
+from vaxstudy.study.synonyms import synonyms
+
+_ORDINALS = {
+    word: number
+    for number, said in enumerate(
+        [
+            "one primer premiere erste prima",
+            "two deuxieme zweite seconda",
+            "troisieme dritte terza",
+        ],
+        start=1,
+    )
+    for word in said.split()
+}
+_FILLERS = ("dose", "dosis", "d", "of", "de", "da", "la")
+
+
+class _Slot(NamedTuple):
+    disease: str
+    is_booster: bool
+    number: int
+
+
+_UNNUMBERED = _Slot("", False, 0)
+
+
+@dataclass
+class Doses:
+    shared: dict[str, Any] = field(default_factory=dict)
+    """Our columns that are the same for every dose of a row."""
+    records: list[dict[str, Any]] = field(default_factory=list)
+    vaccinated: Any = None
+    notes: list[str] = field(default_factory=list)
+
+
+def find_doses(matches: Matches) -> Doses:
+    """Also records, in `matches`, the columns that it takes."""
+    own = matches.columns["vaccinations"]
+    dates, brands = _by_slot(matches)
+    doses = Doses({name: own[name] for name in ("dose_number", "disease") if name in own})
+    doses.vaccinated = _flag(matches, {slot.disease for slot in dates})
+    common = brands.get(_UNNUMBERED)
+    several = len({slot.disease for slot in dates}) > 1
+    sharing, unnamed = [], []
+    for slot, heading in sorted(dates.items()):
+        record: dict[str, Any] = {"dose_date": heading}
+        brand = brands.get(slot) or brands.get(_Slot(slot.disease, False, 0))
+        if not brand and common and (not several or _is_against(matches, common, slot.disease)):
+            brand = common
+        if brand:
+            record["product"] = _brand(matches, brand)
+            own[f"product of {heading}"] = brand
+            sharing.append(brand)
+        elif slot.disease and unspecified(slot.disease) in catalogue():
+            record["product"] = {"value": unspecified(slot.disease)}
+        elif "disease" not in own:
+            record["product"] = {"value": UNSPECIFIED}
+            unnamed.append(heading)
+        # A second dose beside a blank first must not pass for a first.
+        if len(dates) > 1 and 0 < slot.number < 10 and not slot.is_booster:
+            record["dose_number"] = {"value": slot.number}
+        own[f"date of {heading}"] = heading
+        doses.records.append(record)
+    if len(dates) > 1:
+        doses.shared.pop("dose_number", None)
+    for brand in {brand: None for brand in sharing if sharing.count(brand) > 1}:
+        doses.notes.append(f"'{brand}' is taken as the product of each of a person's doses.")
+    if len(sharing) == len(dates) > 1 and len(set(sharing)) == 1:
+        doses.shared["product"] = [record.pop("product") for record in doses.records][0]  # noqa: RUF015
+    if common and not dates:
+        doses.shared["product"] = _brand(matches, common)
+        own["product"] = common
+    if unnamed:
+        doses.notes.append(
+            f"no column names the product of {' or '.join(map(repr, unnamed))}. `product: {{value: "
+            "unspecified}` takes every such dose to be against the study's disease. If some are "
+            "other vaccines, map the column that tells them apart."
+        )
+    return doses
+
+
+def _by_slot(matches: Matches) -> tuple[dict[_Slot, str], dict[_Slot, str]]:
+    """The column of dates, and the column of products, of each dose."""
+    found, own = matches.found, matches.columns["vaccinations"]
+    names = our_names("vaccinations")
+    dates: dict[_Slot, list[str]] = defaultdict(list)
+    brands: dict[_Slot, list[str]] = defaultdict(list)
+    sure, undecided = set(), []
+    for heading in matches.free("date", "product", "status", "number", "text", "flag", "empty"):
+        cells, (slot, rest) = found.contents[heading], _slot(heading)
+        short = [word for word in rest if word not in _FILLERS]
+        name = names.get("".join(rest)) or names.get("".join(short))
+        is_ours = says(heading, "dose", "booster")
+        is_bare_date = "".join(short) in ANY_DATE
+        if says(heading, "not given", "clerical") or len(cells.meanings("flag")) == 2:
+            continue
+        if cells.kind == "date" and not (is_ours or name):
+            undecided += (
+                [] if says(heading, "earlier", "discharge", "death", "sample") else [heading]
+            )
+        elif cells.kind == "date" or name == "dose_date" or (is_ours and is_bare_date):
+            dates[slot].append(heading)
+        elif cells.kind == "product" or name == "product":
+            brands[slot].append(heading)
+        if name in ("dose_date", "product") or (is_ours and is_bare_date):
+            sure.add(heading)
+    for name, held in (("dose_date", dates), ("product", brands)):
+        if name in own:
+            held[_UNNUMBERED] = [own[name]]
+            sure.add(own[name])
+    if (
+        not dates
+        and (brands or found.named_for == "vaccinations")
+        and _are_doses(matches, undecided)
+    ):
+        for heading in undecided:
+            dates[_slot(heading)[0]].append(heading)
+    if any(slot.number and not slot.is_booster for slot in dates):
+        # Beside numbered doses, an unnumbered date is the first, or else a copy of one of them.
+        first = _Slot("", False, 1)
+        unnumbered = [h for h in dates.pop(_UNNUMBERED, []) if not says(h, "latest")]
+        dates |= {first: unnumbered} if unnumbered and first not in dates else {}
+        own.pop("dose_date", None)
+    chosen = []
+    for held in (dates, brands):
+        choices = {slot: [h for h in hs if h in sure][:1] or hs for slot, hs in held.items()}
+        chosen.append({slot: hs[0] for slot, hs in choices.items() if len(hs) == 1})
+        matches.guessed |= set(chosen[-1].values()) - sure
+    return chosen[0], chosen[1]
+
+
+def _are_doses(matches: Matches, dates: list[str]) -> bool:
+    """Whether these dates, of no known name, can be nothing else."""
+    tests = matches.columns["tests"]
+    if len(dates) > 1:
+        slots = list(map(_slot, dates))
+        return all(slot.number and rest == slots[0][1] for slot, rest in slots)
+    return "result" not in tests or bool(tests.keys() & {"sample_date", "report_date"})
+
+
+def _slot(heading: str) -> tuple[_Slot, list[str]]:
+    """Which dose a heading is about, and its other words."""
+    number, rest = 0, []
+    for word in words(heading):
+        if (
+            said := word
+            if word.isdecimal()
+            else synonyms("dose_number").get(word, _ORDINALS.get(word))
+        ):
+            number = int(said)
+        elif not diseases_in(word):
+            rest.append("dose" if says(word, "booster") else word)
+    return _Slot(disease_of(heading) or "", says(heading, "booster"), number), rest
+
+
+def _is_against(matches: Matches, brands: str, disease: str) -> bool:
+    products = filter(None, map(identify, list(matches.found.contents[brands].counts)[:100]))
+    return not disease or any(disease in catalogue()[name].diseases for name in products)
+
+
+def _brand(matches: Matches, heading: str) -> Any:
+    """As an unknown product, "unvaccinated" would exclude the unvaccinated."""
+    cells = matches.found.contents[heading]
+    none = {v: None for v in sorted(cells.counts) if may_mean_unvaccinated(v) and not v.isdigit()}
+    return {"column": heading, "codes": none} if none else heading
+
+
+def _flag(matches: Matches, diseases: set[str]) -> Any:
+    """The column that says whether the person was vaccinated at all."""
+    own, contents = matches.columns["vaccinations"], matches.found.contents
+    if "vaccinated" not in own:
+        flags = [
+            heading
+            for heading in matches.free("flag", "status")
+            if (contents[heading].kind == "status" or says(heading, "dose"))
+            and not says(heading, "not", "not given", "earlier", "booster")
+            and (disease_of(heading) is None or diseases == {disease_of(heading)})
+            and _slot(heading)[0].number < 2
+        ]
+        matches.guess("vaccinations", "vaccinated", flags)
+    heading = own.get("vaccinated")
+    if heading is None or contents[heading].kind != "status":
+        return heading
+    none = {
+        value: False for value in sorted(contents[heading].counts) if may_mean_unvaccinated(value)
+    }
+    return {"column": heading, "codes": none, "otherwise": True}

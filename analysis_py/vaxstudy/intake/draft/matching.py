@@ -1,0 +1,169 @@
+"""Which of a file's columns are ours: by their names, or else as a guess from their values."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from vaxstudy.intake.draft.headings import ANY_DATE, our_names, says
+from vaxstudy.intake.draft.survey import Found
+from vaxstudy.study.input_tables import REQUIRED, TABLES
+from vaxstudy.study.synonyms import fold
+
+_MOST_CANDIDATES = 4
+_MOST_COMPARED = 8
+# The first that a heading has settles it: date_of_death_in_hospital is no admission.
+_DATES = {
+    "birth": ("persons", "birth_date"),
+    "death": ("persons", "death_date"),
+    "onset": ("tests", "symptom_onset_date"),
+    "discharge": None,
+    "icu": ("admissions", "icu_date"),
+    "admission": ("admissions", "admission_date"),
+    "dose": None,
+    "booster": None,
+    "earlier": None,
+    "report": ("tests", "report_date"),
+    "clerical": None,
+    "sample": ("tests", "sample_date"),
+}
+
+
+@dataclass
+class Matches:
+    found: Found
+    columns: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    """For each table, our column and the file's."""
+    guessed: set[str] = field(default_factory=set)
+    rivals: dict[str, str] = field(default_factory=dict)
+    """For a heading that was taken, another that would have done."""
+
+    @property
+    def person_id(self) -> str | None:
+        return self.columns["persons"].get("person_id")
+
+    def free(self, *kinds: str) -> list[str]:
+        """The columns with such values that nothing has taken."""
+        taken = {heading for columns in self.columns.values() for heading in columns.values()}
+        found = self.found
+        return [h for h in found.columns if h not in taken and found.contents[h].kind in kinds]
+
+    def guess(self, table: str, name: str, candidates: Sequence[str]) -> None:
+        """Of several candidates, none is taken."""
+        if len(candidates) == 1 and name not in self.columns[table]:
+            self.columns[table][name] = candidates[0]
+            self.guessed.add(candidates[0])
+
+
+def match(tables: Sequence[Found]) -> list[Matches]:
+    every = [_by_name(found) for found in tables]
+    for matches in every:
+        _by_values(matches)
+    candidates = {id(matches): _identifiers(matches) for matches in every}
+    for matches in every:
+        others = [(m.found, h) for m in every if m is not matches for h in candidates[id(m)]]
+        _choose_identifier(matches, candidates[id(matches)], others[:_MOST_COMPARED])
+    return every
+
+
+def _by_name(found: Found) -> Matches:
+    matches = Matches(found)
+    for table in TABLES:
+        names = our_names(table)
+        if table == found.named_for and table != "persons":
+            names = names | dict.fromkeys(ANY_DATE, REQUIRED[table][1][0])
+        candidates = defaultdict(list)
+        # A bare `id` is often the row's own number.
+        for heading in sorted(found.columns, key=lambda h: fold(h) in ("id", *ANY_DATE)):
+            name = names.get(fold(heading))
+            if name and (fold(heading) == fold(name) or not _belies(found, heading, table, name)):
+                candidates[name].append(heading)
+        for name, headings in candidates.items():
+            first, *others = [h for h in headings if fold(h) == fold(name)] or headings
+            matches.columns[table][name] = first
+            matches.rivals |= dict.fromkeys([first], others[0]) if others else {}
+    return matches
+
+
+def _belies(found: Found, heading: str, table: str, name: str) -> bool:
+    """Whether the values say otherwise: `dose` may hold dates, and `vaccine` yes or no."""
+    kind, wanted = found.contents[heading].kind, TABLES[table].get(name)
+    if name in ("product", "disease", "pathogen"):
+        return kind == "date" or len(found.contents[heading].meanings("flag")) == 2
+    if wanted == "date":
+        return kind in ("flag", "result", "product")
+    return kind == "date" and wanted != "identifier"
+
+
+def _by_values(matches: Matches) -> None:
+    contents, persons = matches.found.contents, matches.columns["persons"]
+
+    def free(kind: str, test: Callable[[str], object]) -> list[str]:
+        return list(filter(test, matches.free(kind)))
+
+    dated = defaultdict(list)
+    for heading in matches.free("date"):
+        cue = next((cue for cue in _DATES if says(heading, cue)), None)
+        cue = cue or ("birth" if contents[heading].are_births else None)
+        if cue and (target := _DATES[cue]):
+            dated[target].append(heading)
+    for (table, name), headings in dated.items():
+        matches.guess(table, name, headings)
+    if not persons.keys() & {"birth_date", "birth_year", "age"}:
+        # An age that only some have, as at vaccination, would drop the others.
+        whole = free("number", lambda h: contents[h].filled > 0.95 and not says(h, "not years"))
+        matches.guess("persons", "age", [h for h in whole if says(h, "age")])
+    if "age" in persons:
+        aged = [h for h in matches.free("text", "number", "flag") if says(h, "age")]
+        matches.guess(
+            "persons", "age_unit", matches.free("unit") or [h for h in aged if says(h, "unit")]
+        )
+    matches.guess("persons", "sex", matches.free("sex"))
+    flags = free("flag", lambda h: says(h, "positive") and not says(h, "not"))
+    results = [h for h in matches.free("result") or flags if not says(h, "earlier")]
+    matches.guess("tests", "result", results)
+    if "result" in matches.columns["tests"]:
+        matches.guess("tests", "pathogen", free("disease", lambda h: not says(h, "dose")))
+
+
+def _identifiers(matches: Matches) -> list[str]:
+    """The columns that could identify the person; only one if its name says so."""
+    named, contents = matches.person_id, matches.found.contents
+    if named and fold(named) != "id":
+        return [named]
+    varied = [
+        heading
+        for heading in matches.free("number", "text", "flag")
+        if contents[heading].filled > 0.95
+        and len(contents[heading].counts) > 0.2 * contents[heading].counts.total()
+    ]
+    varied.sort(key=lambda heading: not says(heading, "identifier"))
+    return [*filter(None, [named]), *varied][:_MOST_CANDIDATES]
+
+
+def _choose_identifier(
+    matches: Matches, candidates: list[str], others: list[tuple[Found, str]]
+) -> None:
+    named, found = matches.person_id, matches.found
+    if not candidates or candidates == [named]:
+        return
+
+    def evidence(heading: str) -> tuple[int, int]:
+        # Row numbers overlap with any small identifiers, so a shared name counts too.
+        linked = [
+            (2 + (fold(heading) == fold(theirs)), shared)
+            for other, theirs in others
+            for share, shared in [found.contents.overlap(heading, other.contents, theirs)]
+            if share >= 0.5
+        ]
+        points, shared = max(linked, default=(0, 0))
+        is_key = heading == found.columns[0] and not found.contents.repeats(heading)
+        return points + bool(says(heading, "identifier") or (is_key and not others)), shared
+
+    scores = {heading: evidence(heading) for heading in candidates}
+    best, *rest = sorted(candidates, key=scores.__getitem__, reverse=True)
+    if scores[best][0] and best != named:
+        matches.guessed.add(best)
+        for table in TABLES:
+            matches.columns[table]["person_id"] = best
+    if rest and scores[rest[0]][0] >= max(scores[best][0], 1):
+        matches.rivals[best] = rest[0]
