@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -6,11 +7,15 @@ import pytest
 
 from needs import shared
 from vaxstudy.cli import main
+from vaxstudy.findings import Finding
+from vaxstudy.intake import load
 from vaxstudy.study import load_study, presets
 
 PERSONS = "person_id,age,sex\nA,40,F\nB,50,M\n"
 DOSES = "person_id,dose_date,product\nA,2021-03-14,Pfizer\n"
 TESTS = "person_id,sample_date,result\nA,2021-05-01,negative\nB,2021-06-01,positive\n"
+DOSE = "person_id, dose_date, product, dose_number"
+MARCH, APRIL = "2021-03-14", "2021-04-15"
 
 
 @pytest.fixture
@@ -22,7 +27,8 @@ def init(data, tmp_path):
             (data / name).write_bytes(content if isinstance(content, bytes) else content.encode())
         assert main(["init", str(tmp_path / "mine"), "--data", str(folder), *options]) == 0
         text = (tmp_path / "mine/study.yml").read_text(encoding="utf-8")
-        return load_study(tmp_path / "mine"), " ".join(text.replace("\n#", "").split())
+        assert "vaxstudy init" not in text
+        return load_study(tmp_path / "mine"), " ".join(re.sub(r"\n *#+", "", text).split())
 
     return init
 
@@ -71,7 +77,7 @@ def test_a_newcomers_files_load_through_the_proposal(init, read):
         ("1", "1950-03-14", "female", None),
         ("2", "1960-04-02", "male", "2021-07-01"),
     ]
-    assert loaded.rows("vaccinations") == [("2", "2021-02-25", "BBIBP-CorV", None)]
+    assert loaded.rows("vaccinations", DOSE) == [("2", "2021-02-25", "BBIBP-CorV", None)]
     assert loaded.rows("tests", "person_id, result") == [("1", "negative")]
     assert (study.design, study.matching.exact) == ("test_negative", ["week", "age_group", "sex"])
     assert (str(study.period.start), str(study.period.end)) == ("2021-02-25", "2021-07-01")
@@ -92,7 +98,6 @@ def test_what_only_the_user_knows_is_listed_and_not_guessed(init):
     }
     study, text = init(files)
     assert "'01/02/2021' could be 2021-01-02 or 2021-02-01" in text
-    assert "column result: unknown code (first on line 2): '2' (1)" in text
     assert (study.input.date_format, study.input.codes) == (None, {})
 
 
@@ -128,9 +133,8 @@ def test_a_file_with_no_header_is_not_quoted(init):
 
 
 def test_the_bogota_file_becomes_a_cohort_on_deaths_from_the_disease(init, read):
-    study, text = init({}, folder=shared("bogota"))
+    study, _ = init({}, folder=shared("bogota"))
     assert (study.design, study.outcomes["death"].of_disease) == ("rolling_cohort", True)
-    assert "'BRAND1' (10,442)" in text
     loaded = read(mapping=study.input, folder=shared("bogota"), products=["BRAND1", "BRAND2"])
     assert loaded.extract.records == {"persons": 30_943, "vaccinations": 39_932}
     assert loaded.rows("persons", "count(death_date), countif(died_of_disease)") == [(580, 193)]
@@ -143,3 +147,269 @@ def test_the_bogota_file_becomes_a_cohort_on_deaths_from_the_disease(init, read)
 def test_a_known_layout_is_recognised(init, folder, layouts):
     study, _ = init({}, folder=shared(folder))
     assert list(study.input.layout) == layouts
+
+
+def test_only_findings_that_warn_are_listed(init, monkeypatch):
+    def with_findings(*arguments, **options):
+        extract = load(*arguments, **options)
+        extract.findings.extend([Finding("unread_part", "Loud."), Finding("unread_file", "Quiet.")])
+        return extract
+
+    monkeypatch.setattr("vaxstudy.intake.draft.dry_run.load", with_findings)
+    _, text = init({"persons.csv": PERSONS, "vaccinations.csv": DOSES})
+    assert "Loud." in text and "Quiet." not in text
+
+
+def test_a_message_from_intake_does_not_send_the_user_back(init):
+    _, text = init({"persons.csv": PERSONS, "vaccinations.csv": DOSES, "tests.csv": "A,1\nB,2\n"})
+    assert "the table tests reads no column of it" in text
+
+
+@pytest.mark.parametrize(
+    ("products", "disease", "asked"),
+    [(["Pfizer", "Moderna"], "covid19", False), (["QIV", "Pfizer", "QIV"], "influenza", True)],
+)
+def test_the_doses_give_the_disease(init, products, disease, asked):
+    doses = "".join(f"A,2021-0{n + 1}-14,{name}\n" for n, name in enumerate(products))
+    study, text = init({"persons.csv": PERSONS, "doses.csv": f"person_id,date,product\n{doses}"})
+    assert (study.format, study.disease, "Confirm `disease`" in text) == (2, disease, asked)
+
+
+@pytest.mark.parametrize(
+    ("persons", "doses", "sex"),
+    [
+        (
+            "identifiant;date_naissance;sexe;date_deces",
+            "identifiant;date_vaccination;vaccin",
+            "Femme",
+        ),
+        (
+            "Patienten-ID;Geburtsdatum;Geschlecht;Sterbedatum",
+            "Patienten-ID;Impfdatum;Impfstoff",
+            "w",
+        ),
+        (
+            "ID paziente;Data di nascita;Sesso;Data decesso",
+            "ID paziente;Data dose;Vaccino",
+            "donna",
+        ),
+    ],
+)
+def test_headers_in_other_languages_need_no_guess(init, read, persons, doses, sex):
+    files = {
+        "a.csv": f"{persons}\n1;14/05/1980;{sex};\n2;21/02/1950;{sex};21 juin 2021\n",
+        "b.csv": f"{doses}\n1;14/03/2021;Comirnaty\n",
+    }
+    study, text = init(files)
+    loaded = read(mapping=study.input)
+    assert loaded.rows("persons", "birth_date, sex, death_date") == [
+        ("1950-02-21", "female", "2021-06-21"),
+        ("1980-05-14", "female", None),
+    ]
+    assert loaded.rows("vaccinations", DOSE) == [("1", MARCH, "BNT162b2", None)]
+    assert "guessed" not in text
+
+
+def test_unknown_headers_are_guessed_from_the_values_and_never_quote_them(init, read):
+    files = {
+        "osoby.csv": "wzrost,pesel,urodzony,płeć\n3,QX7,1950-02-21,F\n4,QX8,1961-05-14,M\n"
+        "2,QX9,1972-08-30,M\n",
+        "szczepienia.csv": f"lp,komu,dzień,preparat\n2,QX9,{MARCH},Comirnaty\n"
+        f"3,QX7,{APRIL},Moderna\n",
+        "badania.csv": "lp,osoba,pobrano,wynik\n2,QX8,2021-05-21,neg\n3,QX7,2021-06-21,pos\n",
+    }
+    study, text = init(files)
+    loaded = read(mapping=study.input)
+    assert loaded.rows("persons", "person_id, birth_date, sex")[0] == (
+        "QX7",
+        "1950-02-21",
+        "female",
+    )
+    assert loaded.rows("vaccinations", DOSE)[1] == ("QX9", MARCH, "BNT162b2", None)
+    assert loaded.rows("tests", "person_id, sample_date")[1] == ("QX8", "2021-05-21")
+    assert "confirm what was guessed from the values: 'komu' is person_id; 'dzień' is" in text
+    assert not re.search("QX|1950", text)
+
+
+def test_a_row_number_named_id_gives_way_to_the_column_that_links(init, read):
+    files = {
+        "people.csv": "id,age\n" + "".join(f"{n},40\n" for n in range(5, 12)),
+        "doses.csv": f"id,who,date,vaccine\n5,9,{MARCH},Pfizer\n6,7,{MARCH},Pfizer\n",
+    }
+    assert read(mapping=init(files)[0].input).rows("vaccinations", "person_id") == ["7", "9"]
+
+
+def test_a_missing_table_is_named_and_a_flag_of_positivity_is_read(init, read):
+    files = {
+        "casos.csv": "ID de caso,Edad,Fecha de diagnóstico\n7,33,2021-03-18\n9,71,2021-04-17\n",
+        "lab.csv": "patient_id,specimen_taken_date,is_positive\n7,2021-03-18,T\n9,2021-04-17,F\n",
+    }
+    study, text = init(files)
+    assert "The table vaccinations is missing" in text
+    assert "casos.csv has: 'ID de caso', 'Edad', 'Fecha de diagnóstico'" in text
+    loaded = read(mapping=study.input)
+    assert loaded.rows("tests", "person_id, result") == [("7", "positive"), ("9", "negative")]
+
+
+@pytest.mark.parametrize("name", ["vaccinations.csv", "x.csv"])
+def test_what_is_undecided_can_be_filled_in(init, read, tmp_path, name):
+    doses = f"person_id,alfa,beta,product\nA,{MARCH},{APRIL},Pfizer\n"
+    _, text = init({"persons.csv": PERSONS, "tests.csv": TESTS, name: doses})
+    assert "'person_id', 'alfa', 'beta', 'product'" in text
+    path = tmp_path / "mine/study.yml"
+    rules, key, mapping = path.read_text().partition("\ninput:")
+    path.write_text(rules + key + re.sub(r"(?m)^( *)# ", r"\1", mapping).replace("COLUMN", "beta"))
+    assert read(mapping=load_study(path).input).rows("vaccinations", "dose_date") == [APRIL]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["a: b # c", "tRue", "null", "*x, {y}", "'q", "a\u2028b: [", "a\x85b", "\x1b[2J", "é\\"],
+)
+def test_any_heading_leaves_a_valid_study(init, read, capsys, heading):
+    files = {
+        "persons.csv": PERSONS,
+        "doses.csv": f'person_id,"{heading}",product\nA,{MARCH},Pfizer\n',
+        "other.csv": f'person_id,"{heading}"\nA,5\n',
+    }
+    assert read(mapping=init(files)[0].input).rows("vaccinations", "dose_date") == [MARCH]
+    assert "\x1b" not in capsys.readouterr().out
+
+
+def test_a_first_line_of_words_alone_may_be_a_record_too(init):
+    _, text = init({"x.csv": "Ana Li,female,north\nBo Wu,male,south\n"})
+    assert "Ana" not in text and "person_id: COLUMN" in text
+
+
+def line_list(headings, *rows):
+    """Someone unvaccinated, then B, C and so on."""
+    blank = "," * headings.count(",")
+    lines = [
+        f"{who},40,2021-06-01,negative,{row}"
+        for who, row in zip("ABC", [blank, *rows], strict=False)
+    ]
+    return {"list.csv": "\n".join([f"id,age,test_date,result,{headings}", *lines, ""])}
+
+
+@pytest.mark.parametrize(
+    ("headings", "two", "one", "products"),
+    [
+        ("dose1_date,dose2_date,vaccine", "Pfizer", "Moderna", "BNT162b2 BNT162b2 mRNA-1273"),
+        ("dose1,dose2,brand1,brand2", "Pfizer,Moderna", "Pfizer,", "BNT162b2 mRNA-1273 BNT162b2"),
+        ("Fecha 1ra dosis,Fecha segunda dosis,x", "", "", "unspecified unspecified unspecified"),
+        ("接種日1,接種日2,ワクチン", "Pfizer", "Pfizer", "BNT162b2 BNT162b2 BNT162b2"),
+    ],
+)
+def test_one_row_a_person(init, read, headings, two, one, products):
+    study, text = init(line_list(headings, f"{MARCH},{APRIL},{two}", f"{MARCH},,{one}"))
+    loaded = read(mapping=study.input)
+    assert loaded.rows("persons", "person_id") == ["A", "B", "C"]
+    assert loaded.rows("vaccinations", DOSE) == list(
+        zip("BBC", [MARCH, APRIL, MARCH], products.split(), [1, 2, 1], strict=True)
+    )
+    assert ("against the study's disease" in text) == ("unspecified" in products)
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "product"),
+    [
+        ("vaccination_date", MARCH, "unspecified"),
+        ("date_dose,vaccine", f"{MARCH},Pfizer", "BNT162b2"),
+    ],
+)
+def test_a_lone_date_gives_the_unvaccinated_no_dose(init, read, headings, row, product):
+    study, text = init(line_list(headings, row))
+    assert read(mapping=study.input).rows("vaccinations", DOSE) == [("B", MARCH, product, None)]
+    assert "one dose at most" in text
+
+
+def test_other_dates_beside_the_doses_are_not_taken_for_them(init, read):
+    headings = "covid19_dose_1,booster_date,flu_vaccine_date,next_dose_due,last_dose_date,brand"
+    files = line_list(headings, f"{MARCH},2021-11-20,2021-10-20,2022-01-01,2021-11-20,Pfizer")
+    study, text = init({"list.csv": files["list.csv"].replace(",,,,,\n", ",,,,,Unvaccinated\n")})
+    assert read(mapping=study.input).rows("vaccinations", "dose_date, product") == [
+        (MARCH, "BNT162b2"),
+        ("2021-10-20", "influenza_unspecified"),
+        ("2021-11-20", "BNT162b2"),
+    ]
+    assert "not read: 'next_dose_due', 'last_dose_date'" in text
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "is_mapped"),
+    [
+        ("Vacunado", "sí", True),
+        ("had_vaccine", "Y", True),
+        ("group", "Not vaccinated", True),
+        ("unvaccinated", "no", False),
+        ("flu_vaccinated", "yes", False),
+    ],
+)
+def test_a_flag_of_vaccination_is_mapped(init, heading, value, is_mapped):
+    study, _ = init(line_list(f"{heading},vaccination_date", f"{value},{MARCH}", f"{value},"))
+    [source] = study.input.vaccinations
+    assert [flag.column for flag in source.vaccinated] == [heading] * is_mapped
+
+
+def test_a_flag_in_a_file_without_doses_is_pointed_out(init):
+    _, text = init({"persons.csv": "person_id,age,vaccinated\nA,40,yes\n", "doses.csv": DOSES})
+    assert "'vaccinated' is not read" in text
+
+
+@pytest.mark.parametrize(
+    ("heading", "read_as"), [("disease", None), ("target_disease", "influenza")]
+)
+def test_a_persons_disease_is_not_that_of_their_vaccine(init, read, heading, read_as):
+    study, _ = init(line_list(f"{heading},vaccination_date", f"flu,{MARCH}"))
+    assert read(mapping=study.input).rows("vaccinations", "disease") == [read_as]
+
+
+def test_someone_untested_has_no_test(init, read):
+    text = f"id,age,dose_date,test_date,result\nA,40,,,\nB,50,{MARCH},{APRIL},positive\n"
+    assert read(mapping=init({"list.csv": text})[0].input).rows("tests", "person_id") == ["B"]
+
+
+@pytest.mark.parametrize("unit", ["unidad_edad", "medido"])
+def test_an_age_is_read_with_its_unit(init, unit):
+    persons = f"person_id,edad,{unit}\nA,18,meses\nB,40,años\n"
+    [source] = init({"persons.csv": persons, "doses.csv": DOSES})[0].input.persons
+    assert [(age.column, age.unit) for age in source.columns["age"]] == [("edad", unit)]
+
+
+def test_the_parts_of_a_table_are_all_read(init, read):
+    files = {
+        "persons.csv": PERSONS,
+        "persons_north.csv": "person_id,age,sex\nC,60,F\n",
+        "vaccinations.csv": f"person_id,date,product\nA,{MARCH},Pfizer\n",
+        "vaccinations_2022.csv": "person_id,date,product\nC,2022-01-20,Pfizer\n",
+        "admissions.csv": f"person_id,date\nA,{APRIL}\n",
+        "deaths.csv": f"person_id,date\nB,{APRIL}\n",
+    }
+    loaded = read(mapping=init(files)[0].input)
+    assert loaded.rows("persons", "person_id, death_date") == [
+        ("A", None),
+        ("B", APRIL),
+        ("C", None),
+    ]
+    assert loaded.rows("vaccinations", "person_id") == ["A", "C"]
+    assert loaded.rows("admissions", "person_id") == ["A"]
+
+
+def test_the_parts_of_a_layout_are_all_read(init):
+    path = shared("layouts/nomivac.csv")
+    study, _ = init({f"doses_{year}.csv": path.read_bytes() for year in (2021, 2022)})
+    assert study.input.layout["nomivac"].file == "doses_202*"
+
+
+@pytest.mark.parametrize(
+    ("rest", "said"),
+    [
+        (f"dose_date,product\nA,40,{MARCH},Pfizer", "are vaccinated"),
+        (f"sample_date,result\nA,40,{MARCH},positive", "tested positive"),
+        (f"death_date\nA,40,{MARCH}", "have died"),
+    ],
+)
+def test_persons_are_not_taken_from_a_file_of_only_some(init, rest, said):
+    study, text = init({"x.csv": f"person_id,age,{rest}\n"})
+    assert not any(source.adds_persons for source in study.input.persons)
+    assert said in text and "The table persons is missing" in text

@@ -31,7 +31,8 @@ class Cells:
     def __init__(self, counts: Counter[str], rows: int) -> None:
         self.counts = counts
         """Each value, bar the words for no value."""
-        self.filled = counts.total() / rows if rows else 0.0
+        self.filled = counts.total() / (rows or 1)
+        self.variety = len(counts) / (counts.total() or 1)
 
     def share(self, test: Callable[[str], object]) -> float:
         return sum(n for value, n in self.counts.items() if test(value)) / (
@@ -137,6 +138,14 @@ class Contents:
         """Whether some value is on several rows."""
         query = f"select count(*) - count(distinct v) from ({self._values(heading)})"
         return self._work.number(query) > 0
+
+    def numbers_rows(self, heading: str) -> bool:
+        """Whether it only counts the lines."""
+        if self[heading].kind != "number":
+            return False
+        offset = f"coalesce(try_cast({self._names[heading]} as double) - line, 0.5)"
+        offsets = self._work.number(f"select count(distinct {offset}) from ({self._rows})")
+        return offsets <= len(self._parts)
 
     def has_gaps(self, heading: str) -> bool:
         query = f"select count(*) - (select count(*) from ({self._values(heading)}))"

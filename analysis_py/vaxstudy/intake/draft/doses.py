@@ -76,7 +76,8 @@ def find_doses(matches: Matches) -> Doses:
     for brand in {brand: None for brand in sharing if sharing.count(brand) > 1}:
         doses.notes.append(f"'{brand}' is taken as the product of each of a person's doses.")
     if len(sharing) == len(dates) > 1 and len(set(sharing)) == 1:
-        doses.shared["product"] = [record.pop("product") for record in doses.records][0]  # noqa: RUF015
+        for record in doses.records:
+            doses.shared["product"] = record.pop("product")
     if common and not dates:
         doses.shared["product"] = _brand(matches, common)
         own["product"] = common
@@ -118,12 +119,8 @@ def _by_slot(matches: Matches) -> tuple[dict[_Slot, str], dict[_Slot, str]]:
         if name in own:
             held[_UNNUMBERED] = [own[name]]
             sure.add(own[name])
-    if (
-        not dates
-        and (brands or found.named_for == "vaccinations")
-        and _are_doses(matches, undecided)
-    ):
-        for heading in undecided:
+    if not dates and (brands or found.named_for == "vaccinations"):
+        for heading in _only_doses(matches, undecided):
             dates[_slot(heading)[0]].append(heading)
     if any(slot.number and not slot.is_booster for slot in dates):
         # Beside numbered doses, an unnumbered date is the first, or else a copy of one of them.
@@ -139,24 +136,24 @@ def _by_slot(matches: Matches) -> tuple[dict[_Slot, str], dict[_Slot, str]]:
     return chosen[0], chosen[1]
 
 
-def _are_doses(matches: Matches, dates: list[str]) -> bool:
-    """Whether these dates, of no known name, can be nothing else."""
+def _only_doses(matches: Matches, dates: list[str]) -> list[str]:
+    """Those of these dates, of no known name, that can hardly be anything else."""
+    numbered = [heading for heading in dates if _slot(heading)[0].number]
+    if len(numbered) > 1:
+        return numbered if len({tuple(_slot(heading)[1]) for heading in numbered}) == 1 else []
     tests = matches.columns["tests"]
-    if len(dates) > 1:
-        slots = list(map(_slot, dates))
-        return all(slot.number and rest == slots[0][1] for slot, rest in slots)
-    return "result" not in tests or bool(tests.keys() & {"sample_date", "report_date"})
+    may_be_test = "result" in tests and not tests.keys() & {"sample_date", "report_date"}
+    return dates if len(dates) == 1 and not may_be_test else []
 
 
 def _slot(heading: str) -> tuple[_Slot, list[str]]:
     """Which dose a heading is about, and its other words."""
     number, rest = 0, []
     for word in words(heading):
-        if (
-            said := word
-            if word.isdecimal()
-            else synonyms("dose_number").get(word, _ORDINALS.get(word))
-        ):
+        said = (
+            word if word.isdecimal() else synonyms("dose_number").get(word) or _ORDINALS.get(word)
+        )
+        if said:
             number = int(said)
         elif not diseases_in(word):
             rest.append("dose" if says(word, "booster") else word)

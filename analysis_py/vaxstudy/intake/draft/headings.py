@@ -23,6 +23,7 @@ _CUES = {
     "discharge": r"discharg|\balta\b|egreso|sortie|entlass|dimiss",
     "admission": r"admi(t|ss)|hospit|ingreso|internac|aufnahme|ricover",
     "dose": r"dos(e|is)|\bdosi\b|\bvac|vax|impf|imm?uni[sz]|inje[ck]|\bjab|\bshot",
+    "target": r"target|against|contra|ziel",
     "booster": r"booster|refuerzo|reforco|rappel|richiamo|auffrisch",
     "not given": r"next|\bdue|appoint|schedul|plan|expir|vencim|proxim|invit|offer|elig|refus",
     "clerical": r"regist|entry|entered|updat|creat|extract|export",

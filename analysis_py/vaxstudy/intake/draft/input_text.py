@@ -6,7 +6,8 @@ from typing import Any
 
 import yaml
 
-from vaxstudy.intake.draft.proposal import Proposal, listing
+from vaxstudy.intake.draft.decisions import listing
+from vaxstudy.intake.draft.proposal import Proposal
 from vaxstudy.intake.draft.sources import Draft
 from vaxstudy.study.input_tables import REQUIRED, REQUIRED_TABLES, TABLES
 

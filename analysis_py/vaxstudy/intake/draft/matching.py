@@ -9,8 +9,6 @@ from vaxstudy.intake.draft.survey import Found
 from vaxstudy.study.input_tables import REQUIRED, TABLES
 from vaxstudy.study.synonyms import fold
 
-_MOST_CANDIDATES = 4
-_MOST_COMPARED = 8
 # The first that a heading has settles it: date_of_death_in_hospital is no admission.
 _DATES = {
     "birth": ("persons", "birth_date"),
@@ -45,6 +43,9 @@ class Matches:
         """The columns with such values that nothing has taken."""
         taken = {heading for columns in self.columns.values() for heading in columns.values()}
         found = self.found
+        if "event_date" not in self.columns["events"]:
+            # Outside a file of events, `code` is as likely the person's.
+            taken -= {self.columns["events"].get("code")}
         return [h for h in found.columns if h not in taken and found.contents[h].kind in kinds]
 
     def guess(self, table: str, name: str, candidates: Sequence[str]) -> None:
@@ -54,15 +55,15 @@ class Matches:
             self.guessed.add(candidates[0])
 
 
-def match(tables: Sequence[Found]) -> list[Matches]:
-    every = [_by_name(found) for found in tables]
-    for matches in every:
-        _by_values(matches)
-    candidates = {id(matches): _identifiers(matches) for matches in every}
-    for matches in every:
-        others = [(m.found, h) for m in every if m is not matches for h in candidates[id(m)]]
-        _choose_identifier(matches, candidates[id(matches)], others[:_MOST_COMPARED])
-    return every
+def match(found: Found) -> Matches:
+    matches = _by_name(found)
+    _by_values(matches)
+    doses = matches.columns["vaccinations"]
+    is_clinical = found.named_for == "persons" or "result" in matches.columns["tests"]
+    # In a line list, `disease` is what the person had, and not what a dose was against.
+    if is_clinical and not says(doses.get("disease", ""), "dose", "target"):
+        doses.pop("disease", None)
+    return matches
 
 
 def _by_name(found: Found) -> Matches:
@@ -104,6 +105,7 @@ def _by_values(matches: Matches) -> None:
     for heading in matches.free("date"):
         cue = next((cue for cue in _DATES if says(heading, cue)), None)
         cue = cue or ("birth" if contents[heading].are_births else None)
+        cue = cue or ("death" if says(matches.found.label, "death") else None)
         if cue and (target := _DATES[cue]):
             dated[target].append(heading)
     for (table, name), headings in dated.items():
@@ -123,47 +125,3 @@ def _by_values(matches: Matches) -> None:
     matches.guess("tests", "result", results)
     if "result" in matches.columns["tests"]:
         matches.guess("tests", "pathogen", free("disease", lambda h: not says(h, "dose")))
-
-
-def _identifiers(matches: Matches) -> list[str]:
-    """The columns that could identify the person; only one if its name says so."""
-    named, contents = matches.person_id, matches.found.contents
-    if named and fold(named) != "id":
-        return [named]
-    varied = [
-        heading
-        for heading in matches.free("number", "text", "flag")
-        if contents[heading].filled > 0.95
-        and len(contents[heading].counts) > 0.2 * contents[heading].counts.total()
-    ]
-    varied.sort(key=lambda heading: not says(heading, "identifier"))
-    return [*filter(None, [named]), *varied][:_MOST_CANDIDATES]
-
-
-def _choose_identifier(
-    matches: Matches, candidates: list[str], others: list[tuple[Found, str]]
-) -> None:
-    named, found = matches.person_id, matches.found
-    if not candidates or candidates == [named]:
-        return
-
-    def evidence(heading: str) -> tuple[int, int]:
-        # Row numbers overlap with any small identifiers, so a shared name counts too.
-        linked = [
-            (2 + (fold(heading) == fold(theirs)), shared)
-            for other, theirs in others
-            for share, shared in [found.contents.overlap(heading, other.contents, theirs)]
-            if share >= 0.5
-        ]
-        points, shared = max(linked, default=(0, 0))
-        is_key = heading == found.columns[0] and not found.contents.repeats(heading)
-        return points + bool(says(heading, "identifier") or (is_key and not others)), shared
-
-    scores = {heading: evidence(heading) for heading in candidates}
-    best, *rest = sorted(candidates, key=scores.__getitem__, reverse=True)
-    if scores[best][0] and best != named:
-        matches.guessed.add(best)
-        for table in TABLES:
-            matches.columns[table]["person_id"] = best
-    if rest and scores[rest[0]][0] >= max(scores[best][0], 1):
-        matches.rivals[best] = rest[0]

@@ -11,22 +11,22 @@ import duckdb
 from vaxstudy.errors import InputError
 from vaxstudy.intake import layouts
 from vaxstudy.intake.draft.contents import Cells
-from vaxstudy.intake.draft.headings import says
+from vaxstudy.intake.draft.decisions import decisions_on, unread_columns
+from vaxstudy.intake.draft.identifiers import find_identifiers
 from vaxstudy.intake.draft.known_layouts import try_layout
 from vaxstudy.intake.draft.matching import Matches, match
 from vaxstudy.intake.draft.sources import Draft, drafts_of
-from vaxstudy.intake.draft.survey import Found, label, survey
+from vaxstudy.intake.draft.survey import Found, survey
 from vaxstudy.intake.files.staging import reading_settings
 from vaxstudy.intake.mapping.feeds import Files
 from vaxstudy.intake.sql import Workspace
-from vaxstudy.study.input_tables import REQUIRED, REQUIRED_TABLES, TABLES
+from vaxstudy.study.input_tables import REQUIRED_TABLES
 
 _WANTED = {
     "persons": "everyone that the study could include, the unvaccinated and those who never fell "
     "ill among them, with an identifier and an age or date of birth",
     "vaccinations": "each dose's person, date and product",
 }
-_MOST_LISTED = 100
 
 
 @dataclass
@@ -76,14 +76,10 @@ def propose(folder: Path) -> Proposal:
             use, taken = try_layout(name, left, folder, proposal.decisions)
             proposal.layouts |= {name: use} if taken else {}
             left = [found for found in left if found not in taken]
-        _place(match([found for found in left if _is_legible(found, proposal)]), proposal)
+        every = [match(found) for found in left if _is_legible(found, proposal)]
+        find_identifiers(every)
+        _place(every, proposal)
     return proposal
-
-
-def listing(found: Found) -> str:
-    more = len(found.columns) - _MOST_LISTED
-    shown = ", ".join(f"'{heading}'" for heading in found.columns[:_MOST_LISTED])
-    return shown + (f" and {more:,} more" if more > 0 else "")
 
 
 def _is_legible(found: Found, proposal: Proposal) -> bool:
@@ -113,15 +109,17 @@ def _place(every: list[Matches], proposal: Proposal) -> None:
         )
     for matches in every:
         found, own = matches.found, chosen[matches.found]
-        unread = _unread(matches, own)
+        unread = unread_columns(matches, own)
         # Whatever a file has left over may be the table that is missing.
-        tables = absent if unread or not own else []
-        offers = [drafts[found][table] for table in tables or ([] if own else REQUIRED_TABLES)]
-        for offer in offers:
-            if not (offer.table == "persons" and _selection(drafts[found])):
-                offer.is_offer = True
-                proposal.drafts.append(offer)
-        said = _decisions(matches, own, unread)
+        offered = (absent if unread else []) if own else absent or (*REQUIRED_TABLES, "tests")
+        for offer in (drafts[found][table] for table in offered):
+            if offer.table == "persons" and proposal.feeds("persons"):
+                offer.options["adds_persons"] = False
+            elif offer.table == "persons" and _selection(drafts[found]):
+                continue
+            offer.is_offer = True
+            proposal.drafts.append(offer)
+        said = decisions_on(matches, own, unread)
         proposal.decisions += [f"{found.label}: {decision}" for decision in said]
 
 
@@ -130,7 +128,7 @@ def _registers(drafts: dict[Found, dict[str, Draft]], proposal: Proposal) -> lis
     able = [f for f, own in drafts.items() if set(own["persons"].lacking) <= {"person_id"}]
     named = [found for found in drafts if found.named_for == "persons"]
     fair = [found for found in able if not _selection(drafts[found])]
-    pure = [found for found in fair if not any(_chosen(drafts[found], False))]
+    pure = [found for found in fair if not _records(drafts[found])]
     registers = named or pure or fair
     for found in registers or ([] if proposal.feeds("persons") else able):
         draft, who = drafts[found]["persons"], _selection(drafts[found])
@@ -168,18 +166,21 @@ def _selection(drafts: dict[str, Draft]) -> str | None:
 
 def _chosen(drafts: dict[str, Draft], is_register: bool) -> Iterator[Draft]:
     """The tables that a file feeds. An unfinished source stops a run, so nothing is lost unseen."""
-    persons = drafts["persons"]
-    others = [
-        draft
-        for table, draft in drafts.items()
-        if table != "persons" and (table == persons.found.named_for or _is_begun(draft))
-    ]
+    persons, others = drafts["persons"], _records(drafts)
     if is_register:
         yield persons
     elif not others and "death_date" in persons.columns:
         options = {"adds_persons": False}
         yield Draft(persons.found, "persons", persons.columns, options=options, notes=persons.notes)
     yield from others
+
+
+def _records(drafts: dict[str, Draft]) -> list[Draft]:
+    return [
+        draft
+        for table, draft in drafts.items()
+        if table != "persons" and (table == draft.found.named_for or _is_begun(draft))
+    ]
 
 
 def _is_begun(draft: Draft) -> bool:
@@ -190,59 +191,3 @@ def _is_begun(draft: Draft) -> bool:
         heading = next(heading for name, heading in draft.reads() if name == "result")
         return draft.found.contents[heading].kind == "result" or "sample_date" not in draft.lacking
     return set(draft.lacking) <= {"person_id"}
-
-
-def _unread(matches: Matches, drafts: list[Draft]) -> list[str]:
-    """The columns left over that could be doses, tests or deaths."""
-    found, read = matches.found, {heading for draft in drafts for _, heading in draft.reads()}
-    return [
-        heading
-        for heading in found.columns
-        if heading not in read
-        and (
-            found.contents[heading].kind in ("date", "product", "result", "status")
-            or (found.contents[heading].kind == "flag" and says(heading, "dose", "booster"))
-            or says(heading, "death")
-        )
-    ]
-
-
-def _decisions(matches: Matches, drafts: list[Draft], unread: list[str]) -> Iterator[str]:
-    found = matches.found
-    if not drafts:
-        yield (
-            f"it fits none of the tables ({', '.join(TABLES)}), so it is not read. `input:` has a "
-            f"mapping to fill in. The file has: {listing(found)}."
-        )
-        return
-    if len(found.places) > 1:
-        yield (
-            f"it has the header of {', '.join(map(label, found.places[1:]))}, so all are read as "
-            "parts of one table. Take out any that is only an older copy."
-        )
-    taken = {heading: name for draft in drafts for name, heading in draft.reads()}
-    if guesses := [f"'{h}' is {name}" for h, name in taken.items() if h in matches.guessed]:
-        yield f"confirm what was guessed from the values: {'; '.join(guesses)}."
-    for heading, rival in matches.rivals.items():
-        if heading in taken:
-            yield f"'{heading}' is taken as {taken[heading]}, but so could be '{rival}'."
-    for draft in drafts:
-        yield from draft.notes
-        if draft.lacking:
-            names = [" or ".join(g) for g in REQUIRED[draft.table] if g[0] in draft.lacking]
-            yield (
-                f"which column is {', and which '.join(names)}? Fill it in under {draft.table}. "
-                f"The file has: {listing(found)}."
-            )
-    flag = matches.columns["vaccinations"].get("vaccinated")
-    if flag and flag not in taken:
-        yield (
-            f"'{flag}' is not read, as the file dates no dose. Whoever it marks as vaccinated "
-            "needs a row among the doses, even an undated one, or passes for unvaccinated."
-        )
-    if unread := [heading for heading in unread if heading != flag]:
-        yield (
-            f"not read: {', '.join(map(repr, unread[:_MOST_LISTED]))}. Map any that tells of a "
-            "dose, a test or a death: left out, the vaccinated pass for unvaccinated, and the "
-            "dead for alive."
-        )

@@ -29,7 +29,8 @@ class Draft:
 
     @property
     def supplied(self) -> set[str]:
-        return {*self.columns, *(self.repeat[0] if self.repeat else ())}
+        mapped = (name for name, choice in self.columns.items() if choice is not None)
+        return {*mapped, *(self.repeat[0] if self.repeat else ())}
 
     @property
     def lacking(self) -> list[str]:
@@ -41,7 +42,7 @@ class Draft:
         """Its keys in the study file, bar its place."""
         unlike = {
             name: choice
-            for name, choice in self.columns.items()
+            for name, choice in sorted(self.columns.items(), key=lambda c: c[0] != "person_id")
             if not (isinstance(choice, str) and fold(choice) == fold(name))
         }
         return self.options | {
@@ -102,7 +103,7 @@ def _numbered(matches: Matches, table: str) -> list[dict[str, Any]]:
 def _date_the_records(matches: Matches, doses: Doses, tables: list[str]) -> None:
     """In a file of one kind of record, a lone column of dates is that record's."""
     kinds = {matches.found.named_for, "tests" if "result" in matches.columns["tests"] else None}
-    for table in kinds.intersection(tables):
+    for table in (table for table in tables if table in kinds):
         dates = REQUIRED[table][1]
         is_alone = len(kinds - {None, "persons"}) == 1 and (doses.records or not doses.shared)
         if is_alone and not matches.columns[table].keys() & set(dates):
@@ -141,6 +142,9 @@ def _read_flag_as_result(found: Found, columns: dict[str, Any]) -> None:
 def _vaccinations(matches: Matches, doses: Doses, is_list: bool) -> Draft:
     found, person = matches.found, matches.person_id
     columns = ({"person_id": person} if person else {}) | doses.shared
+    if found.part.has("disease"):
+        # It would be read for its name alone.
+        columns.setdefault("disease", None)
     draft = Draft(found, "vaccinations", columns, doses.records, notes=doses.notes)
     if doses.vaccinated:
         draft.options["vaccinated"] = doses.vaccinated

@@ -75,7 +75,7 @@ def _design(trial: Trial | None) -> tuple[str, list[str]]:
     if "positive" in trial.results:
         return _cohort(period, factors, "infection", "{event: positive_test}"), decisions
     if "persons.death_date" not in known and not trial.unread:
-        decisions.append("The data has neither tests nor deaths: map one, or set `outcomes`.")
+        decisions.append("Neither tests nor deaths are read: map one, or set `outcomes`.")
     cause = ", of_disease: true" if "persons.died_of_disease" in known else ""
     return _cohort(period, factors, "death", f"{{event: death{cause}}}"), decisions
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from vaxstudy.errors import InputError
 from vaxstudy.intake import layouts
 from vaxstudy.intake.draft.contents import Contents
-from vaxstudy.intake.draft.headings import our_names, words
+from vaxstudy.intake.draft.headings import ANY_DATE, our_names, words
 from vaxstudy.intake.files.binary import SheetNeeded
 from vaxstudy.intake.files.folder import is_data, is_part, stem
 from vaxstudy.intake.files.part import Part, names_found
@@ -94,6 +94,11 @@ def survey(files: Files, work: Workspace) -> tuple[list[Found], list[str]]:
                 alike[key].append((place, parts))
         except InputError as error:
             problems.append(str(error))
+    # persons_north.csv belongs with persons.csv. A bare `date` would leave it open.
+    for header in [header for header, name in alike if name is None]:
+        named = [key for key in alike if key[0] == header and key[1]]
+        if len(named) == 1 and header.isdisjoint(ANY_DATE):
+            alike[named[0]] += alike.pop((header, None))
     tables = [
         Found([place for place, _ in held], [p for _, parts in held for p in parts], name, work)
         for (_, name), held in alike.items()

@@ -1,0 +1,73 @@
+"""What to ask the user about one file."""
+
+from collections.abc import Iterator
+
+from vaxstudy.intake.draft.headings import says
+from vaxstudy.intake.draft.matching import Matches
+from vaxstudy.intake.draft.sources import Draft
+from vaxstudy.intake.draft.survey import Found, label
+from vaxstudy.study.input_tables import TABLES
+
+_MOST_LISTED = 100
+
+
+def listing(found: Found) -> str:
+    more = len(found.columns) - _MOST_LISTED
+    shown = ", ".join(f"'{heading}'" for heading in found.columns[:_MOST_LISTED])
+    return shown + (f" and {more:,} more" if more > 0 else "")
+
+
+def unread_columns(matches: Matches, drafts: list[Draft]) -> list[str]:
+    """The columns left over that could be doses, tests or deaths."""
+    found, read = matches.found, {heading for draft in drafts for _, heading in draft.reads()}
+    return [
+        heading
+        for heading in found.columns
+        if heading not in read
+        and (
+            found.contents[heading].kind in ("date", "product", "result", "status")
+            or (found.contents[heading].kind == "flag" and says(heading, "dose", "booster"))
+            or says(heading, "death")
+        )
+    ]
+
+
+def decisions_on(matches: Matches, drafts: list[Draft], unread: list[str]) -> Iterator[str]:
+    found = matches.found
+    if not drafts:
+        yield (
+            f"it fits none of the tables ({', '.join(TABLES)}), so it is not read. `input:` has a "
+            f"mapping to fill in. The file has: {listing(found)}."
+        )
+        return
+    if len(found.places) > 1:
+        yield (
+            f"it has the header of {', '.join(map(label, found.places[1:]))}, so all are read as "
+            "parts of one table. Take out any that is only an older copy."
+        )
+    taken = {heading: name for draft in drafts for name, heading in draft.reads()}
+    if guesses := [f"'{h}' is {name}" for h, name in taken.items() if h in matches.guessed]:
+        yield f"confirm what was guessed from the values: {'; '.join(guesses)}."
+    for heading, rival in matches.rivals.items():
+        if heading in taken:
+            yield f"'{heading}' is taken as {taken[heading]}, but so could be '{rival}'."
+    for draft in drafts:
+        yield from draft.notes
+    lacking = {name: None for draft in drafts for name in draft.lacking}
+    if lacking:
+        yield (
+            f"which column is {', and which '.join(lacking)}? Fill in each COLUMN under `input:`. "
+            f"The file has: {listing(found)}."
+        )
+    flag = matches.columns["vaccinations"].get("vaccinated")
+    if flag and flag not in taken:
+        yield (
+            f"'{flag}' is not read, as the file dates no dose. Whoever it marks as vaccinated "
+            "needs a row among the doses, even an undated one, or passes for unvaccinated."
+        )
+    if unread := [heading for heading in unread if heading != flag]:
+        yield (
+            f"not read: {', '.join(map(repr, unread[:_MOST_LISTED]))}. Map any that tells of a "
+            "dose, a test or a death: left out, the vaccinated pass for unvaccinated, and the "
+            "dead for alive."
+        )
