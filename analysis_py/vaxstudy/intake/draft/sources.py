@@ -153,10 +153,16 @@ def _vaccinations(matches: Matches, doses: Doses, is_list: bool) -> Draft:
     [record] = doses.records
     is_list = is_list or bool(doses.vaccinated)
     may_be_list = is_list or found.contents[record["dose_date"]].dated < 0.99
-    if person and may_be_list and not found.contents.repeats(person):
+    if (
+        person
+        and may_be_list
+        and found.contents[person].counts
+        and not found.contents.repeats(person)
+    ):
         draft.notes.append(
-            f"'{record['dose_date']}' gives each person one dose at most. If it dates the last "
-            "of several, the time since the first passes for unvaccinated: add the other dates."
+            f"'{record['dose_date']}' gives each person one dose at most, and a blank none. If it "
+            "dates the last of several, the time since the first passes for unvaccinated: add the "
+            "other dates."
         )
     elif not is_list:
         # A row of a file of doses is a dose, dated or not.

@@ -56,7 +56,8 @@ def generic_rules(trial: Trial | None) -> tuple[str, list[str]]:
             "doses against the others count as other vaccines."
         )
     disease = f"disease: {doses[0][0]}\n" if doses else ""
-    return f"format: 2\n{disease}{rules}", decisions
+    title, _, rest = rules.partition("\n")
+    return f"format: 2\n{title}\n{disease}{rest}", decisions
 
 
 def _design(trial: Trial | None) -> tuple[str, list[str]]:

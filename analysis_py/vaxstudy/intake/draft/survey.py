@@ -16,7 +16,7 @@ from vaxstudy.intake.files.folder import is_data, is_part, stem
 from vaxstudy.intake.files.part import Part, names_found
 from vaxstudy.intake.mapping.feeds import Files
 from vaxstudy.intake.sql import Workspace
-from vaxstudy.study.input_tables import TABLES
+from vaxstudy.study.input_tables import TABLES, is_simulated
 from vaxstudy.study.mapping import Source
 from vaxstudy.study.synonyms import fold, synonyms
 
@@ -87,6 +87,8 @@ def survey(files: Files, work: Workspace) -> tuple[list[Found], list[str]]:
     alike, problems, expected = defaultdict(list), [], _expected()
     for path in sorted(files.folder.iterdir()):
         if not (is_part if path.is_dir() else is_data)(Path(path.name)):
+            continue
+        if path.name == "truth.csv" and is_simulated(files.folder):
             continue
         try:
             for place, parts in _opened(files, path.name, expected):
