@@ -98,6 +98,7 @@ def test_what_only_the_user_knows_is_listed_and_not_guessed(init):
     }
     study, text = init(files)
     assert "'01/02/2021' could be 2021-01-02 or 2021-02-01" in text
+    assert "column result: unknown code (first on line 2): '2' (1)" in text
     assert (study.input.date_format, study.input.codes) == (None, {})
 
 
@@ -133,7 +134,8 @@ def test_a_file_with_no_header_is_not_quoted(init):
 
 
 def test_the_bogota_file_becomes_a_cohort_on_deaths_from_the_disease(init, read):
-    study, _ = init({}, folder=shared("bogota"))
+    study, text = init({}, folder=shared("bogota"))
+    assert "'BRAND1' (10,442)" in text
     assert (study.design, study.outcomes["death"].of_disease) == ("rolling_cohort", True)
     loaded = read(mapping=study.input, folder=shared("bogota"), products=["BRAND1", "BRAND2"])
     assert loaded.extract.records == {"persons": 30_943, "vaccinations": 39_932}
@@ -147,6 +149,17 @@ def test_the_bogota_file_becomes_a_cohort_on_deaths_from_the_disease(init, read)
 def test_a_known_layout_is_recognised(init, folder, layouts):
     study, _ = init({}, folder=shared(folder))
     assert list(study.input.layout) == layouts
+
+
+def test_omop_is_recognised_with_few_columns(init):
+    files = {
+        "person.csv": "person_id,gender_concept_id,year_of_birth\n1,8507,1960\n",
+        "observation_period.csv": "person_id,observation_period_start_date,"
+        "observation_period_end_date\n1,2010-01-15,2022-06-30\n",
+        "drug_exposure.csv": "person_id,drug_concept_id,drug_exposure_start_date\n"
+        "1,724907,2021-03-15\n",
+    }
+    assert list(init(files)[0].input.layout) == ["omop"]
 
 
 def test_only_findings_that_warn_are_listed(init, monkeypatch):
@@ -351,17 +364,16 @@ def test_a_flag_of_vaccination_is_mapped(init, heading, value, is_mapped):
     assert [flag.column for flag in source.vaccinated] == [heading] * is_mapped
 
 
-def test_a_flag_in_a_file_without_doses_is_pointed_out(init):
-    _, text = init({"persons.csv": "person_id,age,vaccinated\nA,40,yes\n", "doses.csv": DOSES})
-    assert "'vaccinated' is not read" in text
+def test_an_unknown_flag_in_a_file_without_doses_is_pointed_out(init):
+    _, text = init({"persons.csv": "person_id,age,got_the_jab\nA,40,yes\n", "doses.csv": DOSES})
+    assert "not read: 'got_the_jab'" in text
 
 
-@pytest.mark.parametrize(
-    ("heading", "read_as"), [("disease", None), ("target_disease", "influenza")]
-)
-def test_a_persons_disease_is_not_that_of_their_vaccine(init, read, heading, read_as):
+@pytest.mark.parametrize(("heading", "is_mapped"), [("disease", False), ("target_disease", True)])
+def test_a_persons_disease_is_not_that_of_their_vaccine(init, heading, is_mapped):
     study, _ = init(line_list(f"{heading},vaccination_date", f"flu,{MARCH}"))
-    assert read(mapping=study.input).rows("vaccinations", "disease") == [read_as]
+    [source] = study.input.vaccinations
+    assert [choice.column for choice in source.columns["disease"]] == [heading] * is_mapped
 
 
 def test_someone_untested_has_no_test(init, read):

@@ -6,6 +6,7 @@ from vaxstudy.intake.draft.headings import says
 from vaxstudy.intake.draft.matching import Matches
 from vaxstudy.intake.draft.sources import Draft
 from vaxstudy.intake.draft.survey import Found, label
+from vaxstudy.study.headings import role
 from vaxstudy.study.input_tables import TABLES
 
 _MOST_LISTED = 100
@@ -24,6 +25,8 @@ def unread_columns(matches: Matches, drafts: list[Draft]) -> list[str]:
         heading
         for heading in found.columns
         if heading not in read
+        # Intake reads these itself, wherever they are, or warns of them.
+        and role("persons", heading) not in ("vaccinated", "dose_count")
         and (
             found.contents[heading].kind in ("date", "product", "result", "status")
             or (found.contents[heading].kind == "flag" and says(heading, "dose", "booster"))
@@ -59,13 +62,7 @@ def decisions_on(matches: Matches, drafts: list[Draft], unread: list[str]) -> It
             f"which column is {', and which '.join(lacking)}? Fill in each COLUMN under `input:`. "
             f"The file has: {listing(found)}."
         )
-    flag = matches.columns["vaccinations"].get("vaccinated")
-    if flag and flag not in taken:
-        yield (
-            f"'{flag}' is not read, as the file dates no dose. Whoever it marks as vaccinated "
-            "needs a row among the doses, even an undated one, or passes for unvaccinated."
-        )
-    if unread := [heading for heading in unread if heading != flag]:
+    if unread:
         yield (
             f"not read: {', '.join(map(repr, unread[:_MOST_LISTED]))}. Map any that tells of a "
             "dose, a test or a death: left out, the vaccinated pass for unvaccinated, and the "

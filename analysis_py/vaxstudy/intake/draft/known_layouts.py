@@ -8,6 +8,7 @@ from vaxstudy.intake import layouts
 from vaxstudy.intake.draft.headings import our_names
 from vaxstudy.intake.draft.survey import Found, needs
 from vaxstudy.intake.files.folder import find, stem
+from vaxstudy.study.input_tables import REQUIRED_TABLES
 from vaxstudy.study.synonyms import fold
 
 
@@ -19,7 +20,9 @@ def try_layout(
     sources = layouts.all_sources(name)
     if len({source.file for source in sources}) > 1:
         by_stem = {stem(Path(p["file"])).lower(): t.part for t in tables for p in t.places}
-        needed = [(by_stem.get(s.file or ""), needs(s)) for s in sources if not s.optional]
+        # The trial says what any other table lacks.
+        core = [s for table in REQUIRED_TABLES for s in getattr(layouts.layout(name), table)]
+        needed = [(by_stem.get(s.file or ""), needs(s)) for s in core if not s.optional]
         if not all(part and all(map(part.has, columns)) for part, columns in needed):
             return {}, []
         decisions.append(f"Review the codes of the layout {name}: see docs/layouts.md.")
