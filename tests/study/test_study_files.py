@@ -141,10 +141,20 @@ def test_adding_a_study_leaves_the_rows_of_another_unchanged():
     plans = [Plan(study, choose(study)) for study in map(load_study, presets())]
 
     def named(tables):
-        """Samples are numbered within a run."""
+        """Samples and dose histories are numbered within a run."""
         names = {row["sample_id"]: (row["study"], row["sample"]) for row in tables["study_samples"]}
+        histories = {}
+        for row in tables.pop("study_vaccines"):
+            histories.setdefault(row["history_id"], []).append(row | {"history_id": None})
         return {
-            t: [r | {"sample_id": names[r["sample_id"]]} for r in rows]
+            t: [
+                r
+                | {
+                    "sample_id": names[r["sample_id"]],
+                    "history_id": histories.get(r.get("history_id")),
+                }
+                for r in rows
+            ]
             for t, rows in tables.items()
         }
 
