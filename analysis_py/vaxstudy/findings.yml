@@ -294,6 +294,11 @@ which_disease:
   grade: stop
   what: The data holds vaccines or tests of several diseases, and the study does not say which it is about.
   setting: Write `disease:` in the study file.
+layout_of_another_disease:
+  grade: stop
+  what: A layout's tests, deaths or admissions are those of another disease.
+  effect: The outcome is not the one that the vaccine is against.
+  setting: Copy the layout into `input:` and change its codes, or leave that table out with `tables:`.
 other_pathogen:
   grade: note
   what: Tests for another pathogen were set aside.

@@ -30,7 +30,7 @@ def test_without_a_disease_format_1_warns_and_format_2_stops(replay):
     built = replay(with_flu())
     assert built.counts() == CLEAN.counts() and built.codes("warn") == {"which_disease"}
     built.checked.stop_if_grave()
-    with pytest.raises(ValueError, match="which_disease.*covid19, influenza"):
+    with pytest.raises(ValueError, match=r"which_disease.*covid19, influenza"):
         replay(with_flu(), format=2).checked.stop_if_grave()
 
 
@@ -45,7 +45,7 @@ def test_a_null_for_an_influenza_code_no_longer_excludes_its_recipients(replay):
 def test_a_registrys_own_numbers_never_pass_for_cvx(replay):
     registry = clean()
     registry.change("vaccinations", EVERYONE, product="3")
-    with pytest.raises(ValueError, match="unknown code.*'3'"):
+    with pytest.raises(ValueError, match=r"unknown code.*'3'"):
         replay(registry)
 
 
@@ -71,10 +71,11 @@ def test_a_flu_shot_is_a_vaccine_event_with_no_events_table(replay):
     registry = clean()
     had = set(CLEAN.with_doses(1))
     registry.copy("vaccinations", had, product="140", dose_date="2020-10-15")
-    covariates = {"flu": {"codes": "influenza_vaccine"}, "any": {"kind": "vaccine"}}
+    covariates = {"flu": {"codes": "flu"}, "any": {"kind": "vaccine"}}
     main = COHORT["analyses"]["main"] | {"adjust_for": ["flu", "any"]}
     study = COHORT | {"disease": "covid19", "covariates": covariates, "analyses": {"main": main}}
-    built = replay(registry, **study)
+    lists = {"flu": {"kind": "vaccine", "prefixes": {"atc": ["J07BB"]}}}
+    built = replay(registry, **study, code_lists=lists)
     members = built.query("select person_id from marts.cohort_members")["person_id"]
     counted = built.query("select covariate from marts.cohort_covariates")["covariate"]
     assert counted.value_counts().to_dict() == dict.fromkeys(covariates, members.isin(had).sum())
@@ -99,3 +100,11 @@ def test_the_disease_that_a_study_or_its_data_implies(rules, products, pathogens
     doses = [(name, None, 1) for name in products]
     target = Target(study, Contents(doses, dict.fromkeys(pathogens, 1)))
     assert (target.disease, not list(target.findings())) == (disease, is_sure)
+
+
+def test_a_layouts_covid_deaths_are_no_influenza_deaths():
+    contents = Contents(assumed={"persons.died_of_disease": "covid19"})
+    target = Target(Study.model_validate(COHORT | {"disease": "influenza"}), contents)
+    assert not list(target.findings(["persons.death_date"]))
+    [finding] = target.findings(["persons.died_of_disease"])
+    assert finding.code == "layout_of_another_disease" and finding.is_grave

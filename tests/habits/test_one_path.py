@@ -75,13 +75,14 @@ def test_a_users_own_tables_give_the_same_findings(undated, tmp_path):
         HABITS[name].spoil(undated, set(CLEAN.with_doses(2)[20 + len(name) :][:1]))
     undated.change("tests", ONE, lab_status="X")
     study, data = undated.write(tmp_path)
-    with duckdb.connect(tmp_path / "own.duckdb") as db:
+    with duckdb.connect(tmp_path / "registry.duckdb") as db:
+        db.execute("create schema own")
         for table in TABLES:
-            db.execute(
-                f"create schema if not exists own; create table own.{table} as from '{data / table}.csv'"
-            )
+            db.execute(f"create table own.{table} as from '{data / table}.csv'")
     files = vaxstudy.check(study, data).findings
-    tables = vaxstudy.check(study, input_schema="own", database=tmp_path / "own.duckdb").findings
+    tables = vaxstudy.check(
+        study, input_schema="own", database=tmp_path / "registry.duckdb"
+    ).findings
     files, tables = (
         f[["code", "level", "records"]].sort_values("code", ignore_index=True)
         for f in (files, tables)
@@ -112,5 +113,5 @@ def test_a_database_that_is_cut_short_is_an_input_error(demo, tmp_path, kept):
     (tmp_path / "manifest.json").write_text(json.dumps(demo.manifest))
     with (demo.folder / "study.duckdb").open("rb") as file:
         (tmp_path / "study.duckdb").write_bytes(file.read(kept))
-    with pytest.raises(vaxstudy.InputError, match="study.duckdb"):
+    with pytest.raises(vaxstudy.InputError, match=r"study\.duckdb"):
         vaxstudy.open(tmp_path).table("estimates")

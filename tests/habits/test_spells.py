@@ -7,7 +7,9 @@ from habits.conftest import COHORT
 from habits.registry import clean, later
 
 START, END = "2021-02-01", "2021-07-31"
-PAIRS = "select time_zero::varchar, vaccinated_id, control_id, vaccinated_days, control_days from marts.cohort_pairs order by all"
+PAIRS = """
+    select time_zero::varchar, vaccinated_id, control_id, vaccinated_days, control_days
+    from marts.cohort_pairs order by all"""
 
 
 def wanderers():

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 from models.patients import LAST_SAMPLE, days
-
-FIRST_VACCINES = date(2020, 1, 1)
+from vaxstudy.study.catalogue import catalogue
 
 
 def born(person):
@@ -43,22 +43,33 @@ def last_day(rules):
 
 def history(person, rules):
     """The doses that count, in order; None if the history is inconsistent."""
-    doses = set(person.vaccinations)
-    if not all(
-        dose.dose_date and dose.product and is_alive(person, dose.dose_date) for dose in doses
-    ):
+    doses = sorted(set(person.vaccinations), key=lambda dose: dose.dose_date or date.min)
+    if doses and not doses[0].dose_date:
         return None
-    if any(dose.dose_date < FIRST_VACCINES for dose in doses):
+    sound = [
+        dose
+        for dose in doses
+        if dose.product
+        and is_alive(person, dose.dose_date)
+        and dose.dose_date >= catalogue()[dose.product].first_available
+    ]
+    sound = [one for one in sound if sum(one.dose_date == other.dose_date for other in sound) == 1]
+    if any(dose.dose_date <= last_day(rules) for dose in doses if dose not in sound):
         return None
-    if len({dose.dose_date for dose in doses}) < len(doses):
-        return None
-    counted = [dose for dose in doses if within(dose.dose_date, rules.vaccines.counted_from, None)]
-    return sorted(counted, key=lambda dose: dose.dose_date)
+    repeats = [
+        dose
+        for before, dose in pairwise(sound)
+        if dose.product == before.product
+        and dose.dose_date <= before.dose_date + days(3)
+        and dose.product not in rules.vaccines.min_days_to_second_dose
+    ]
+    start = rules.vaccines.counted_from
+    return [dose for dose in sound if dose not in repeats and within(dose.dose_date, start, None)]
 
 
 def has_short_interval(person, rules):
     doses = history(person, rules)
-    if len(doses) < 2:
+    if len(doses) < 2 or doses[1].dose_date > last_day(rules):
         return False
     least = rules.vaccines.min_days_to_second_dose.get(doses[0].product, 0)
     return (doses[1].dose_date - doses[0].dose_date).days < least

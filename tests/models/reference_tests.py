@@ -37,6 +37,7 @@ def _selected(person, rules):
         for test in shared.tests_taken(person, rules)
         if rules.period.start <= test.sample_date <= shared.last_day(rules)
         and test.test_type in shared.studied_types(rules)
+        and shared.within(test.sample_date, person.enrol_start, person.enrol_end)
         and shared.is_of_age(person, test.sample_date, rules)
     ]
     positives, negatives = _one_a_day(tests, "positive"), _one_a_day(tests, "negative")

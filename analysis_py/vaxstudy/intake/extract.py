@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.findings import Finding, code_of
-from vaxstudy.intake import omop
+from vaxstudy.intake import layouts, omop
 from vaxstudy.intake.files.folder import describe, passed_over
 from vaxstudy.intake.files.staging import reading_settings
 from vaxstudy.intake.mapping import checks, merging
@@ -81,7 +81,7 @@ def load(
         extract.passed_over.update(passed_over(files.folder, {file.path for file in extract.files}))
         unread = unread_files(files, others.feeds, extract.passed_over, mapping.ignore, tables)
         found = [*_counted(work, extract), *others.findings, *files.opener.findings, *unread]
-        contents = _contents(work)
+        contents = _contents(work, others.feeds)
     return replace(
         extract, findings=list(dict.fromkeys(found)), searches=files.searches, contents=contents
     )
@@ -111,10 +111,18 @@ def _counted(work: Workspace, extract: Extract) -> Iterator[Finding]:
             yield Finding("rows_left_out", "", table, rows, rows + extract.records[table])
 
 
-def _contents(work: Workspace) -> Contents:
+def _contents(work: Workspace, feeds: Sequence[Feed]) -> Contents:
     doses = "select product, disease, count(*) from raw.vaccinations group by all order by all"
     tests = "select pathogen, count(*) from raw.tests group by all order by all"
-    return Contents(work.run(doses), {word: n for word, n in work.run(tests) if word})
+    assumed = {}
+    for feed in (feed for feed in feeds if feed.source.name in layouts.NAMES):
+        if "died_of_disease" in feed.supplied:
+            assumed["persons.died_of_disease"] = layouts.DISEASE
+        if "for_disease" in feed.supplied or (
+            feed.table == "tests" and "pathogen" not in feed.supplied
+        ):
+            assumed[feed.table] = layouts.DISEASE
+    return Contents(work.run(doses), {word: n for word, n in work.run(tests) if word}, assumed)
 
 
 def _check_names(mapping: Input, feeds: Sequence[Feed]) -> None:
@@ -159,6 +167,7 @@ def _fill_table(
 ) -> None:
     table = feeds[0].table
     records = left_out = 0
+    is_one_layout = any({feed.source.name for feed in feeds} == {name} for name in layouts.NAMES)
     with Workspace(outer.connection) as work:
         doubtful = work.table("(person_id varchar)")
         reports = f"raw.{table}"
@@ -166,7 +175,9 @@ def _fill_table(
             reports = work.table(f"as select *, 0 as {merging.SOURCE} from raw.{table}")
         for index, feed in enumerate(feeds):
             with Workspace(work.connection) as staging:
-                target = Target(reports, doubtful, index if merged else None)
+                target = Target(
+                    reports, doubtful, index if merged else None, merged and not is_one_layout
+                )
                 filled = fill(staging, feed, context, target)
             records, left_out = records + filled.records, left_out + filled.left_out
             extract.findings.extend(filled.findings)

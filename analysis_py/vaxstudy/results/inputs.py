@@ -59,7 +59,7 @@ class Extract:
             "files": [File(**file) for file in plain["files"]],
             "findings": [Finding(**finding) for finding in plain["findings"]],
             "contents": Contents(
-                [(*row,) for row in plain["contents"]["doses"]], plain["contents"]["pathogens"]
+                **plain["contents"] | {"doses": [*map(tuple, plain["contents"]["doses"])]}
             ),
         }
         return cls(**plain | typed)

@@ -1,7 +1,7 @@
 """Which disease a study is about, and so which of the data's doses and tests are its own."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -24,6 +24,8 @@ class Contents:
     doses: list[tuple[str | None, str | None, int]] = field(default_factory=list)
     """Each product and word for a disease, with its number of records."""
     pathogens: dict[str, int] = field(default_factory=dict)
+    assumed: dict[str, str] = field(default_factory=dict)
+    """The disease that a layout takes a table, or a table.column, to be about."""
 
 
 @dataclass(frozen=True)
@@ -88,12 +90,17 @@ class Target:
         kept = ours or unknown
         return Pathogens([word for word in words if word not in kept], unknown)
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, needs: Collection[str] = ()) -> Iterator[Finding]:
+        """`needs` are the tables and columns that the study reads."""
         disease, rivals = self._choice
         if rivals:
             listed = ", ".join(sorted({disease, *rivals})[:8])
             detail = f"It has {listed}, and {disease} was taken."
             yield Finding("which_disease", detail, study=self.study.name)
+        for place, assumed in self.contents.assumed.items():
+            if assumed != disease and any(need.startswith(place) for need in needs):
+                detail = f"It reads {place} for {assumed}, and the study is about {disease}."
+                yield Finding("layout_of_another_disease", detail, study=self.study.name)
 
     @cached_property
     def _samples(self) -> list[Sample]:
@@ -121,6 +128,7 @@ class Target:
             if len(implied) == 1:
                 return min(implied), set()
         tested = {d for word in self.contents.pathogens for d in self.diseases_in(word)} - {_OTHER}
+        tested |= {self.contents.assumed["tests"]} if "tests" in self.contents.assumed else set()
         dosed = self._dosed
         if len(tested) == 1 and (not dosed or tested <= dosed.keys() or _UNNAMED in dosed):
             return min(tested), set()

@@ -14,7 +14,7 @@ def review(database: Database, plans: list[Plan], extract: Extract) -> Checked:
     counts = Counts.of(database)
     found = [*extract.findings, *rules.of_records(counts, extract.records)]
     for plan in plans:
-        found += plan.target.findings()
+        found += plan.target.findings(plan.needs)
         found += rules.of_study(plan, counts)
         found += gaps.of_study(plan, counts)
         found += unnamed_codes.of_study(plan, counts.inputs)

@@ -11,6 +11,8 @@ from vaxstudy.study.input_tables import TABLES
 from vaxstudy.study.mapping import Column, Input, Reading, Source
 
 NAMES = sorted(path.stem for path in Path(__file__).parent.glob("*.yml"))
+DISEASE = "covid19"
+"""What their deaths and admissions are of, and their tests unless a column says."""
 
 
 @cache

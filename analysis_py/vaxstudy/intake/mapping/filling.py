@@ -34,6 +34,8 @@ class Target:
     """A table of the persons with a row that could not be read."""
     source: int | None
     """The feed's number, where several are to be merged."""
+    has_other_systems: bool
+    """Whether some of those come from another registry than this one."""
 
 
 def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Filled:
@@ -119,7 +121,7 @@ def _insert(
 ) -> tuple[int, int]:
     """Insert the sound records. Gives how many name a person, and how many don't."""
     columns = {name: quoted(name) for name in [*feed.supplied, "source_file", "source_line"]}
-    if "test_id" in columns and (target.source is not None or len(feed.repeat) > 1):
+    if "test_id" in columns and (target.has_other_systems or len(feed.repeat) > 1):
         # Each source numbers its own tests.
         origin = f"{feed.source.name or feed.label}.{repeat + 1}:"
         columns["test_id"] = f"{literal(origin)} || test_id"
