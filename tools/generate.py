@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
-from references import output_tables, study_keys, study_schema
+from references import finding_codes, output_tables, study_keys, study_schema
 
 from vaxstudy import intake
 from vaxstudy.simulate import Scenario, simulate
@@ -63,6 +63,7 @@ if __name__ == "__main__":
     made = {
         "studies/study.schema.json": json.dumps(study_schema(), indent=1) + "\n",
         "docs/study-keys.md": study_keys(),
+        "docs/finding-codes.md": finding_codes(),
         "docs/output-tables.md": output_tables(),
     }
     for name, text in made.items():

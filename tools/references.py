@@ -4,11 +4,20 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from vaxstudy.findings import kinds
 from vaxstudy.results.tables import schema
 from vaxstudy.study.schema import Study
 from vaxstudy.warehouse.project import shipped_marts
 
 _NOTICE = "<!-- Written by `make seeds`. Change the descriptions in {source} instead. -->"
+_LEVELS = {
+    "note": "Note",
+    "doubt": "Warns over 1%",
+    "fault": "Warns over 1%, stops over 20%",
+    "slip": "Warns, and stops over 1%",
+    "warn": "Warns",
+    "stop": "Stops",
+}
 _WORDS = {"string": "text", "integer": "whole number", "boolean": "flag"}
 
 
@@ -69,8 +78,8 @@ def _kind(about: Any) -> str:
     if choices := about.get("anyOf") or about.get("oneOf"):
         if {"Test", "Condition"} & set(_blocks(choices[0])) and "$ref" in choices[0]:
             return f"a value, a list or a {_kind(choices[0])}"
-        kinds = dict.fromkeys(_kind(choice) for choice in choices if choice.get("type") != "null")
-        return " or ".join(kind for kind in kinds if f"list of {kind}" not in kinds)
+        types = dict.fromkeys(_kind(choice) for choice in choices if choice.get("type") != "null")
+        return " or ".join(kind for kind in types if f"list of {kind}" not in types)
     if "enum" in about or "const" in about:
         return ", ".join(f"`{value}`" for value in about.get("enum", [about.get("const")]))
     if about.get("type") == "array":
@@ -98,6 +107,20 @@ def output_tables() -> str:
     for name, (description, columns) in tables.items():
         rows = [[f"`{column}`", text] for column, text in columns.items()]
         lines += [f"## {name}", description.strip(), _table(["Column", "Holds"], rows)]
+    return "\n\n".join(lines) + "\n"
+
+
+def finding_codes() -> str:
+    rows = [
+        [f"`{code}`", _LEVELS[kind.grade], kind.what, kind.effect, kind.setting]
+        for code, kind in kinds().items()
+    ]
+    lines = [
+        "# Finding codes",
+        _NOTICE.format(source="findings.yml"),
+        "Every [finding](findings.md). Only a study of format 2 is stopped.",
+        _table(["Code", "Level", "What happened", "Effect", "What settles it"], rows),
+    ]
     return "\n\n".join(lines) + "\n"
 
 

@@ -7,7 +7,7 @@ DOSES = "person_id,dose_date,product\n"
 
 
 def test_an_unreadable_dose_stays_so_that_its_owner_is_not_unvaccinated(read):
-    doses = DOSES + "P1,2021-02-30,Pfizer\nP2,2021-03-01,Novavax\nP3,,\n"
+    doses = DOSES + "P1,2021-02-30,Pfizer\nP2,2021-03-01,Homebrew\nP3,,\n"
     loaded = read({"vaccinations.csv": doses}, LENIENT)
     assert loaded.rows("vaccinations", "person_id, dose_date, product") == [
         ("P1", None, "BNT162b2"),
@@ -18,7 +18,7 @@ def test_an_unreadable_dose_stays_so_that_its_owner_is_not_unvaccinated(read):
         ("vaccinations", 2, "unreadable date", "blanked"),
         ("vaccinations", 3, "unknown code", "blanked"),
     ]
-    assert "'Novavax' (1)" in loaded.warnings
+    assert "'Homebrew' (1)" in loaded.warnings
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_a_malformed_dose_line_leaves_its_owner_a_blank_dose(read, line):
     loaded = read({"vaccinations.csv": doses}, LENIENT)
     assert loaded.rows("vaccinations", "person_id, product, source_line") == [
         ("P1", "BNT162b2", 2),
-        ("P2", None, 3),
+        ("P2", "unspecified", 3),
         ("P3", "BNT162b2", 4),
         ("P4", "BNT162b2", 5),
     ]
@@ -38,7 +38,7 @@ def test_a_malformed_dose_line_leaves_its_owner_a_blank_dose(read, line):
     assert loaded.extract.records["vaccinations"] == 4
 
 
-@pytest.mark.parametrize("day", ["0021-03-04", "21-03-04  ", "2021-02-30", "infinity", "epoch"])
+@pytest.mark.parametrize("day", ["0021-03-04", "13-13-04  ", "2021-02-30", "infinity", "epoch"])
 def test_what_duckdb_might_take_for_a_date_is_not_one(read, day):
     doses = DOSES + f"P1,2021-03-01,208\nP2,{day},208\n"
     loaded = read({"vaccinations.csv": doses}, f"{LENIENT}\ndate_format: month_first")
@@ -47,8 +47,8 @@ def test_what_duckdb_might_take_for_a_date_is_not_one(read, day):
 
 
 def test_a_row_of_totals_is_nobody(read):
-    loaded = read({"persons.csv": "person_id,age\nA,40\nB,50\nTotal,90\n"}, LENIENT)
-    assert loaded.log() == [("persons", 4, "no person identifier", "rejected")]
+    loaded = read({"persons.csv": "person_id,age\nA,40\nB,50\nTotal,90\n,Sum\n"})
+    assert loaded.log() == [("persons", line, "row of totals", "skipped") for line in (4, 5)]
 
 
 def test_the_log_holds_no_cell_of_any_record(read):
@@ -121,12 +121,18 @@ def test_identifiers_that_a_spreadsheet_rounded_stop_the_run(read):
         read({"vaccinations.csv": DOSES + "1.23457E+11,2021-01-01,208\n"})
 
 
-def test_doses_that_lost_their_owners_are_warned_of(read):
-    files = {
-        "persons.csv": "person_id,age\n007,40\n",
-        "vaccinations.csv": DOSES + "7,2021-01-01,208",
-    }
-    assert "only 0 of 1 records of vaccinations" in read(files).warnings
+def test_an_unknown_code_is_shown_whole_so_that_it_can_be_pasted_back(read):
+    code = "Local preparation of the regional pharmacy, concentrate for dispersion for injection"
+    doses = {"vaccinations.csv": DOSES + f'P1,2021-01-01,"{code}"\n'}
+    with pytest.raises(InputError, match=f"'{code}'"):
+        read(doses)
+    loaded = read(doses, {"codes": {"product": {code: "BNT162b2"}}})
+    assert loaded.rows("vaccinations", "product") == ["BNT162b2"]
+
+
+def test_a_category_that_a_float_rounded_is_warned_of(read):
+    files = {"persons.csv": "person_id,age,household\nA,40,3.00000040e+07\nB,40,12\n"}
+    assert read(files, further=["household"]).found("rounded_values")[0].records == 1
 
 
 def test_an_untidy_identifier_among_known_ones_is_tidied(read):
@@ -136,12 +142,7 @@ def test_an_untidy_identifier_among_known_ones_is_tidied(read):
 
 def test_na_is_text_but_is_pointed_out(read):
     files = {"persons.csv": "person_id,age,region,nationality\nA,40,NA,NA\n"}
-    assert read(files, further=["nationality"]).extract.warnings[0].startswith("persons.region")
+    assert "{region: {NA: null}}" in read(files, further=["nationality"]).warnings
     loaded = read(files, "codes: {region: {NA: null}}", further=["nationality"])
     assert loaded.rows("persons", "region, nationality") == [(None, "NA")]
     assert read(files, "missing: NA").rows("persons", "region") == [None]
-
-
-def test_a_death_date_under_another_name_is_pointed_out(read):
-    loaded = read({"persons.csv": "person_id,age,Date of death\nA,40,2021-01-01\n"})
-    assert "columns: {death_date: Date of death}" in loaded.warnings

@@ -26,6 +26,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _ORDERS = {"day_first": "dmy", "month_first": "mdy", "year_first": "ymd"}
 _EPOCHS = {"spreadsheet": date(1899, 12, 30), "days_since_1960": date(1960, 1, 1)}
 _FILLERS = {"de", "of", "st", "nd", "rd", "th"}
+_LAST_YEAR = 2049
 _SERIAL_OF_1975 = 27395
 _SERIAL_OF_1990 = 32874
 _SERIAL_OF_2100 = 73051
@@ -65,7 +66,12 @@ def parse_dates(
         else:
             spelt[value] = _pieces(day)
     _add_spellings(
-        dates, spelt, where, date_format, last_year or 2049, set() if borrowed is None else borrowed
+        dates,
+        spelt,
+        where,
+        date_format,
+        last_year or _LAST_YEAR,
+        set() if borrowed is None else borrowed,
     )
     if births and last_year is None and any(dates[v] and _short_year(spelt[v]) for v in spelt):
         raise InputError(
@@ -166,7 +172,7 @@ def _add_spellings(
             )
     # Full years come first, since they show which two digits of the others are the year.
     for (is_short, _), values in sorted(spellings.items()):
-        order = _among(values, dates, date_format) if is_short else None
+        order = _among(values, dates, date_format) if is_short and last_year == _LAST_YEAR else None
         order = order or (date_format if date_format in _ORDERS else None)
         try:
             order = order or _only_order(values, where)
