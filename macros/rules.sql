@@ -22,6 +22,12 @@
 {%- endmacro %}
 
 
+{# A record that is no further dose against the disease, and casts no doubt on the others. #}
+{% macro is_no_dose(record) -%}
+    coalesce({{ record }}.fault in ('duplicate', 'recorded_twice', 'unknown_person', 'blank_row', 'other_vaccine'), false)
+{%- endmacro %}
+
+
 {# Such a test is as good as not taken. #}
 {% macro is_ignored(test, sample) -%}
     (

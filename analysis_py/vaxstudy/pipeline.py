@@ -266,7 +266,8 @@ def _invoke(engine: Engine, command: str, project: Project, progress: Progress) 
 def _review(engine: Engine, project: Project) -> tuple[Extract, Checked]:
     extract = project.extract
     if engine.options.input_schema:
-        extract = own_tables.recount(engine, extract)
+        counts = engine.query(f"select * from {engine.mart('input_counts')}")
+        extract = own_tables.recount(engine, extract, counts)
     extract = replace(extract, findings=[*extract.findings, *engine.findings])
     return extract, review(engine, project.plans, extract)
 

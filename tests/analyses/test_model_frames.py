@@ -111,9 +111,9 @@ def test_the_worked_script(demo, monkeypatch, capsys):
     assert ve[0] > ve[1] > ve[2]
 
 
-def test_a_run_and_a_fit_show_in_a_notebook_with_text_as_text(demo):
+def test_a_run_and_a_fit_show_in_a_notebook_with_text_as_text(demo, monkeypatch):
     run = vaxstudy.open(demo.folder)
-    run.manifest["warnings"] = ["<script>"]
+    monkeypatch.setattr(type(run), "warnings", ["<script>"])
     row = estimate(demo, "argentina", "main", "infection", "full")[0]
     shown = run._repr_html_()
     assert f"<td>{row['ve']:.1f}</td>" in shown and "simulated" in shown and "&lt;script" in shown

@@ -20,9 +20,17 @@ from vaxstudy.results.tables import schema
 from vaxstudy.study.request import Request
 from vaxstudy.warehouse.project import shipped_marts
 
-CORRECTED: dict[str, str] = {}
-"""For each correction of a result: its heading in docs/upgrading.md, and a query of the estimates
-that it changes. No other estimate may change."""
+CORRECTED = {
+    "Tests outside enrolment": None,
+    "Records that were misread": None,
+    "Faults after the study": (
+        "vaccinations.csv",
+        lambda t: t.assign(dose_date=t["dose_date"].where(t["product"].notna())),
+    ),
+}
+"""For each correction of a result: its heading in docs/upgrading.md and, if it touches the sample,
+a change to a file that release 1 could not tell apart, and that makes it void. Nothing else may
+change an estimate."""
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +67,7 @@ def test_its_output_opens_whole(released):
             "matchings",
         )
     assert len(released.estimates) == len(pd.read_csv(released.folder / "estimates.csv"))
+    assert released.findings.empty and released.warnings == []
     for name, entry in released.manifest["studies"].items():
         assert released.studies[name].name == name
         assert released.matched_sets(name)["set_id"].nunique() == entry["sets"]["main"]
@@ -86,10 +95,17 @@ def test_its_output_redraws_and_exports(released, copy, tmp_path):
     assert len(pd.read_csv(tmp_path / "release/estimates.csv")) == len(released.estimates)
 
 
-def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(released):
+def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(released, tmp_path):
     studies = shared("1/studies", "releases")
     request = Request.of([studies / f"{name}.yml" for name in (*released.studies, "influenza")])
-    with scratch_marts(request, shared("1/data", "releases")) as (database, plans):
+    data = shutil.copytree(
+        shared("1/data", "releases"), tmp_path / "data", copy_function=shutil.copyfile
+    )
+    for heading, undoing in CORRECTED.items():
+        assert f"# {heading}\n" in (ROOT / "docs/upgrading.md").read_text("utf-8")
+        for name, change in filter(None, [undoing]):
+            change(pd.read_csv(data / name, dtype=str)).to_csv(data / name, index=False)
+    with scratch_marts(request, data) as (database, plans):
         results = fit_all(database, plans, lambda step: None)
     drawn = {(row["study"], row["sample"]): row["fingerprint"] for row in results.rows("samples")}
     # The sample has no run of this study, so release 1 was run on it for this test.
@@ -100,9 +116,6 @@ def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(release
 
     then = released.estimates
     now = pd.DataFrame(results.rows("estimates")).query("study != 'influenza'")
-    for heading, changed in CORRECTED.items():
-        assert f"# {heading}\n" in (ROOT / "docs/upgrading.md").read_text("utf-8")
-        then, now = (frame.query(f"not ({changed})") for frame in (then, now))
     for column in ("study", "analysis", "outcome", "product", "subgroup", "exposure", "status"):
         assert list(now[column]) == list(then[column])
     for column in ("ratio", "ratio_lower", "ratio_upper"):

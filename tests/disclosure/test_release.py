@@ -48,6 +48,8 @@ def leaky(demo, tmp_path):
             alter table results.estimates add column youngest varchar default 'SECRET';
             update results.estimates set note = 'The model could not be fitted: SECRET';
             insert into results.changes values (null, 'file', 'SECRET.csv', 1, 2);
+            insert into results.findings (code, level, records, message)
+                values ('unknown_code', 'warn', 3, 'SECRET');
             insert into results.diagnostics values ('manaus', 'new', 'warn', 3, 'SECRET: 3', '');
             insert into results.characteristics
                 (study, sample, stage, variable, level, first_n, second_n)

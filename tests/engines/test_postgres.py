@@ -134,19 +134,15 @@ def test_another_spelling_of_a_code_system_is_refused(building):
         building("spelt", 1) as engine,
         pytest.raises(InputError, match=r"holds 'icd-10'.*make it 'icd10'"),
     ):
-        own_tables.review(engine, Extract(), counts)
+        own_tables.recount(engine, Extract(), counts)
 
 
-def test_unlinked_doses_are_warned_of(building):
-    counts = pd.DataFrame({"table_name": ["vaccinations", "tests"], "records": 4})
-    counts[["variant", "code_system"]] = None
-    with building("unlinked", 1) as engine:
-        engine.execute(f"""
-            create table {engine.mart("data_quality")} as
-            select 'vaccinations' as "table", 'unknown_person' as rule""")
-        extract = Extract(columns={"vaccinations": set(), "tests": set()})
-        [warning] = own_tables.review(engine, extract, counts).warnings
-    assert "Only 3 of 4 records of vaccinations" in warning
+def test_a_column_is_found_in_any_case(building):
+    with building("cased", 1) as engine:
+        table = engine.mart("data_quality")
+        engine.execute(f"""create table {table} as select 'Flu' as "Pathogen" """)
+        text = engine.plain_text(table, "pathogen")
+        assert engine.query(f"select {text} as word from {table}")["word"].item() == "Flu"
 
 
 def test_a_user_without_rights_is_told_which_grant_to_ask_for(postgres, monkeypatch, tmp_path):

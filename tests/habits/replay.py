@@ -17,12 +17,15 @@ from vaxstudy.warehouse.rows import seeds
 
 
 def models(project):
-    """Each model's name, relation and SQL, in the order that they are built."""
+    """Each model's name, relation and SQL, in the order that they are built; then the invariants."""
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
+    tests = [node for node in nodes.values() if node["original_file_path"].startswith("tests")]
     nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}
     parents = {key: node["depends_on"]["nodes"] for key, node in nodes.items()}
     order = [nodes[key] for key in TopologicalSorter(parents).static_order() if key in nodes]
-    return [(node["name"], node["relation_name"], node["compiled_code"]) for node in order]
+    return [
+        (node["name"], node["relation_name"], node["compiled_code"]) for node in [*order, *tests]
+    ]
 
 
 class Replay(Database):
@@ -37,6 +40,9 @@ class Replay(Database):
         for table in LOADED:
             db.execute(f"create view marts_work.{table} as from raw.{table}")
         for name, relation, sql in models:
+            if not relation:
+                assert not db.execute(sql).fetchall(), name
+                continue
             if name in declared:
                 types = declared[name]["config"]["column_types"]
                 given = pd.DataFrame(rows.get(name, []), columns=list(types), dtype=object)

@@ -10,6 +10,7 @@ from vaxstudy.errors import InputError
 from vaxstudy.study.input_tables import TABLES
 from vaxstudy.study.mapping import Input
 
+DOSE = "person_id, dose_date, product, dose_number"
 BOGOTA = """
 persons:
   file: cohortdata.csv
@@ -53,10 +54,10 @@ def test_half_a_dose_in_a_wide_file_is_still_a_dose(read):
       columns: {person_id: id}
       repeat: [{dose_date: d1, product: p1}, {dose_date: d2, product: p2, dose_number: {value: 2}}]
     """
-    assert read({"wide.csv": wide}, mapping).rows("vaccinations") == [
+    assert read({"wide.csv": wide}, mapping).rows("vaccinations", DOSE) == [
         ("P2", "2021-01-01", "BNT162b2", None),
         ("P2", None, "BNT162b2", 2),
-        ("P3", None, None, None),
+        ("P3", None, "unspecified", None),
     ]
 
 
@@ -274,7 +275,7 @@ def test_the_manuals_example_reads_what_it_says(read, data):
         ("A", "female", "Centro", None, None),
         ("B", "male", "Centro", "2021-04-03", True),
     ]
-    assert loaded.rows("vaccinations") == [("A", "2021-01-05", "BNT162b2", None)]
+    assert loaded.rows("vaccinations", DOSE) == [("A", "2021-01-05", "BNT162b2", 1)]
     assert loaded.rows("tests", "person_id, sample_date, result") == [
         ("A", "2021-02-01", "positive")
     ]

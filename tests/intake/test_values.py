@@ -46,7 +46,7 @@ def test_a_set_order_never_bends_for_a_value():
     }
 
 
-@pytest.mark.parametrize("value", ["2021-02-30", "0000-00-00", "99", "1955", "2021-03", "soon"])
+@pytest.mark.parametrize("value", ["2021-02-30", "2021-00-00", "99", "1955", "2021-03", "soon"])
 def test_what_is_no_date_is_unreadable(value):
     assert parse_dates([value, "2021-01-01"], "x")[value] is None
 

@@ -79,7 +79,7 @@ def test_more_data_than_the_memory_limit_loads_with_true_lines(data, tmp_path, d
     config = {"memory_limit": "80MB", "threads": "2"}
     with duckdb.connect(str(tmp_path / "x.duckdb"), config=config) as connection:
         load(
-            connection, data, Input(), further=(), products=(), scratch=tmp_path, tables=["persons"]
+            connection, data, Input(), further=(), products={}, scratch=tmp_path, tables=["persons"]
         )
         check = "select count(*), bool_and(person_id = source_line::text) from raw.persons"
         assert connection.sql(check).fetchall() == [(300_000, True)]

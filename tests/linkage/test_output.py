@@ -171,7 +171,7 @@ def test_a_study_reads_the_output_as_it_is(work):
     persons = [record("a", cpf=CPF_A), record("b", "Vera Lacerda", data_nascimento="1970-01-31")]
     work.link(*PROTOCOL, persons=persons, vaccinations=[record("c") | dose])
     with duckdb.connect() as db:
-        load(db, work.out, Input(), further=(), products=(), scratch=work.folder / "scratch")
+        load(db, work.out, Input(), further=(), products={}, scratch=work.folder / "scratch")
         joined = "raw.persons join raw.vaccinations using (person_id)"
         rows = db.sql(f"select birth_date::text, sex, product from {joined}").fetchall()
     assert rows == [("1961-04-23", "female", "CoronaVac")]

@@ -205,6 +205,8 @@ def _doses(rng, focus):
         doses[0],
         doses[-1],
         Dose(None, product),
+        Dose(first + days(3), product),
+        Dose(first + days(4), product),
         Dose(first + days(200), None),
         Dose(first, "Gam-COVID-Vac"),
         Dose(date(1930, 1, 1), product),

@@ -149,6 +149,6 @@ def progression(person, onset, outcome):
         events = [shared.hospital_day(stay, outcome.event) for stay in stays]
     for number in range(outcome.within_days_of_onset + 1):
         day = onset + days(number)
-        if day in events or day in (person.death_date, LAST_SAMPLE):
+        if day in events or day in (person.death_date, person.enrol_end, LAST_SAMPLE):
             break
     return number + 1, day in events

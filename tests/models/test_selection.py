@@ -97,4 +97,5 @@ def test_the_patients_meet_every_rule(edges):
     keys = samples_of(TEST_STUDIES + COHORT_STUDIES)
     steps = [row for key in keys for row in edges.rows("attrition", key) if row["step"]]
     met = {(row["unit"], row["code"]) for row in steps if row["removed"]}
-    assert {(row["unit"], row["code"]) for row in steps} - met <= {("persons", "faulty")}
+    elsewhere = {("persons", "faulty"), ("tests", "other_pathogen")}  # In tests/habits.
+    assert {(row["unit"], row["code"]) for row in steps} - met <= elsewhere

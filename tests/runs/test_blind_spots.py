@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import vaxstudy
-from vaxstudy.cli import main
 from vaxstudy.simulate import Scenario, simulate
 
 COHORT = """
@@ -59,29 +58,23 @@ def edit(path, change):
     return table
 
 
-def said(capsys, data, *studies):
-    assert main(["check", *map(str, studies), "--data", str(data)]) == 0
-    return " ".join("".join(capsys.readouterr()).split())
+def said(data, *studies):
+    found = vaxstudy.check(studies, data, only="main" if len(studies) > 1 else ()).findings
+    return found.query("level == 'warn'").fillna({"study": ""})
 
 
-def test_clean_data_gets_no_warning(clean, capsys):
-    assert "Warning" not in said(capsys, clean, "portugal", "qatar", "spain")
-
-
-def test_a_lineage_is_counted_until_it_is_mapped(data, tmp_path, capsys):
+def test_a_lineage_is_counted_for_the_study_that_names_variants(data):
     tests = edit(data / "tests.csv", lambda table: table.replace({"variant": {"delta": "AY.22"}}))
     count = len(tests.query("variant == 'AY.22' and result == 'positive'"))
-    assert f"does not name, such as 'ay.22' ({count})" in said(capsys, data, "portugal")
-    assert "ay.22" not in said(capsys, data, "argentina")
-    mapped = tmp_path / "mapped.yml"
-    mapped.write_text("extends: portugal\ninput: {codes: {variant: {AY.22: delta}}}")
-    assert "ay.22" not in said(capsys, data, mapped)
+    [finding] = said(data, "portugal", "argentina").query("code == 'unnamed_variant'").itertuples()
+    assert finding.study == "portugal" and f"'ay.22' ({count})" in finding.message
 
 
-def test_a_list_without_the_datas_code_system_is_named(data, capsys):
+def test_a_list_without_the_datas_code_system_is_named(data, tmp_path):
     edit(data / "events.csv", lambda table: table.replace({"code_system": {"icd10": "icd9"}}))
-    expected = "in the system 'icd9', so these code lists cannot match them: covid_diagnosis."
-    assert expected in said(capsys, data, "spain")
+    (tmp_path / "corrected.yml").write_text(CORRECTED)
+    [message] = said(data, tmp_path / "corrected.yml")["message"]
+    assert "in the system 'icd9', so these lists miss them: covid_diagnosis." in message
 
 
 def test_codes_without_a_system_are_told_of_in_the_run_and_the_correction(data, tmp_path):

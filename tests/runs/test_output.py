@@ -26,7 +26,7 @@ def test_the_database_opens_under_any_name(demo, tmp_path):
         names = connection.sql("select table_schema, table_name from information_schema.tables")
         for schema, table in names.fetchall():
             [(rows,)] = connection.sql(f"select count(*) from {schema}.{table}").fetchall()
-            assert rows or table in ("matchings", "changes"), table
+            assert rows or table in ("matchings", "changes", "input_spellings"), table
 
 
 def test_the_csv_holds_the_estimates(demo):

@@ -105,7 +105,7 @@ def test_events_reach_every_code_list(tables, code_lists):
 def test_code_lists_are_well_formed(code_lists):
     assert code_lists.notna().all(axis=None)
     assert code_lists["prefix"].str.fullmatch("[A-Z0-9]+").all()
-    assert set(code_lists["code_system"]) == {"icd10", "icd9", "icpc2", "atc"}
+    assert set(code_lists["code_system"]) == {"icd10", "icd10cm", "icd9", "icpc2", "atc"}
     assert not code_lists.duplicated(["code_list", "code_system", "prefix"]).any()
 
 

@@ -29,7 +29,10 @@ def write_studies(folder, **changes):
 
 def assert_same_results(run, other, but=("changes",)):
     names = run.query("select table_name from duckdb_tables() where schema_name = 'results'")
-    for name in set(names["table_name"]) - set(but):
+    # Their messages name files, and some are about the files themselves.
+    found = [one.findings.dropna(subset="records")[["code", "records"]] for one in (run, other)]
+    assert sorted(found[0].to_numpy().tolist()) == sorted(found[1].to_numpy().tolist())
+    for name in set(names["table_name"]) - {*but, "findings"}:
         pd.testing.assert_frame_equal(
             run.table(name), other.table(name), check_exact=True, obj=name
         )

@@ -124,7 +124,7 @@ def test_compiling_again_keeps_the_users_files_and_current_marts(project, small,
     write_studies(tmp_path, title="Never compiled")
     run = vaxstudy.analyse(project, tmp_path / "out")
     assert run.studies["tested"].title == "Retitled"
-    assert "tested.yml has changed since it was compiled" in run.manifest["warnings"][0]
+    assert "tested.yml is not as it was compiled" in run.manifest["warnings"][0]
     assert "data folder has changed" in run.manifest["warnings"][1]
 
     with pytest.raises(vaxstudy.InputError, match=r"dbt_project\.yml is in the way"):

@@ -62,7 +62,7 @@ def test_a_compiled_study_is_a_package_of_their_project(database, small, tmp_pat
     run = vaxstudy.analyse(compiled, tmp_path / "out")
     assert_same_results(run, vaxstudy.open(small / "out"))
     [warning] = run.manifest["warnings"]
-    assert warning.startswith(f"tests now has {run.manifest['records']['tests'] + 1:,} records")
+    assert f"now has {run.manifest['records']['tests'] + 1:,} records" in warning
 
     with duckdb.connect(database) as connection:
         connection.execute("create schema next_month")

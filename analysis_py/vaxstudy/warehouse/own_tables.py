@@ -74,9 +74,9 @@ def _contents(engine: Engine, extract: Extract, products: Collection[str]) -> Co
         present = [name for name in columns if name in extract.columns.get(table, ())]
         if not present:
             return []
-        texts = [f"trim({engine.plain_text(name)})" for name in present]
-        listed = ", ".join(f"{text} as {name}" for text, name in zip(texts, present, strict=True))
         source = engine.relation(str(engine.options.input_schema), table)
+        texts = [f"trim({engine.plain_text(source, name)})" for name in present]
+        listed = ", ".join(f"{text} as {name}" for text, name in zip(texts, present, strict=True))
         frame = engine.query(
             f"select {listed}, count(*) as n from {source} group by {', '.join(texts)}"
         )
@@ -97,9 +97,8 @@ def _contents(engine: Engine, extract: Extract, products: Collection[str]) -> Co
     return Contents(sorted(doses, key=repr), dict(sorted(pathogens.items())))
 
 
-def recount(engine: Engine, extract: Extract) -> Extract:
-    """With the records that the models read: the tables may have grown since they were surveyed."""
-    counts = engine.query(f"select * from {engine.mart('input_counts')}")
+def recount(engine: Engine, extract: Extract, counts: pd.DataFrame) -> Extract:
+    """With the mart `input_counts`: the tables may have grown since they were surveyed."""
     for table, column in (("tests", "variant"), ("events", "code_system")):
         _check_names(f"{engine.options.input_schema}.{table}", column, counts[column])
     totals = counts.groupby("table_name")["records"].sum()

@@ -3,8 +3,12 @@ select pairs.*
 from {{ ref('cohort_pairs') }} as pairs
 inner join {{ ref('int_samples') }} as samples
     on pairs.study = samples.study and pairs.sample = samples.sample
-inner join {{ ref('stg_vaccinations') }} as doses on pairs.control_id = doses.person_id
+inner join {{ ref('int_doses_compared') }} as doses
+    on samples.history_id = doses.history_id and pairs.control_id = doses.person_id
 where
-    doses.dose_date is null
-    or doses.dose_date between samples.doses_counted_from
-    and pairs.time_zero + greatest(pairs.vaccinated_days - 1, pairs.control_days - 1, 0)
+    not {{ is_no_dose('doses') }}
+    and (
+        doses.dose_date is null
+        or doses.dose_date between samples.doses_counted_from
+        and pairs.time_zero + greatest(pairs.vaccinated_days - 1, pairs.control_days - 1, 0)
+    )

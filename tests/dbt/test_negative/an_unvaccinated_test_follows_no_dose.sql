@@ -5,9 +5,13 @@ tests as (select * from {{ ref('eligible_tests') }} where exposure = 'unvaccinat
 
 select tests.*
 from tests
-inner join {{ ref('stg_vaccinations') }} as doses on tests.person_id = doses.person_id
 inner join {{ ref('int_samples') }} as samples
     on tests.study = samples.study and tests.sample = samples.sample
+inner join {{ ref('int_doses_compared') }} as doses
+    on samples.history_id = doses.history_id and tests.person_id = doses.person_id
 where
-    doses.dose_date is null
-    or doses.dose_date between samples.doses_counted_from and tests.index_date
+    not {{ is_no_dose('doses') }}
+    and (
+        doses.dose_date is null
+        or doses.dose_date between samples.doses_counted_from and tests.index_date
+    )

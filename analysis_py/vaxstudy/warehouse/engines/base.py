@@ -163,7 +163,7 @@ class Engine(Database):
     def relation(self, schema: str, table: str) -> str:
         return f"{schema}.{table}"
 
-    def plain_text(self, column: str) -> str:
+    def plain_text(self, relation: str, column: str) -> str:
         """A column of the user's as text that compares by its bytes, whatever its collation."""
         return f'(cast({column} as text) collate "C")'
 

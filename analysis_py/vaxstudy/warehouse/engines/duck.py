@@ -124,6 +124,9 @@ class InMemory(_DuckDB):
     def load(self, raw: Path) -> None:
         self._input = raw
 
+    def relation(self, schema: str, table: str) -> str:
+        return f"{self.quoted(self._catalogue)}.{self.quoted(schema)}.{table}"
+
     def mart(self, name: str) -> str:
         return f"{self._attach(self._study, _STUDY)}.marts.{name}"
 

@@ -217,6 +217,14 @@ class Postgres(Server):
     def relation(self, schema: str, table: str) -> str:
         return f"{self.quoted(schema)}.{table}"
 
+    def plain_text(self, relation: str, column: str) -> str:
+        # Here a quoted name can be in any case.
+        [(name,), *_] = self._rows(f"""
+            select attname from pg_attribute
+            where attrelid = {self.literal(relation)}::regclass
+                and lower(attname) = {self.literal(column)}""")
+        return super().plain_text(relation, self.quoted(name))
+
     def _schemas(self) -> dict[str, str]:
         found = self._rows(
             """select nspname, coalesce(obj_description(oid, 'pg_namespace'), '')

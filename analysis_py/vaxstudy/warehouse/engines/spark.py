@@ -54,7 +54,7 @@ class Spark(Server):
     def location(self) -> dict[str, str]:
         return super().location() | {"profile": str(self.options.profile)}
 
-    def plain_text(self, column: str) -> str:
+    def plain_text(self, relation: str, column: str) -> str:
         return f"cast(cast(cast({column} as string) as binary) as string)"
 
     def quoted(self, column: str) -> str:
