@@ -22,9 +22,9 @@
 {%- endmacro %}
 
 
-{# A record that is no further dose against the disease, and casts no doubt on the others. #}
-{% macro is_no_dose(record) -%}
-    coalesce({{ record }}.fault in ('duplicate', 'recorded_twice', 'unknown_person', 'blank_row', 'other_vaccine'), false)
+{# The fault of a record that is no further dose against the disease, and casts no doubt on the others. #}
+{% macro is_no_dose(fault) -%}
+    coalesce({{ fault }} in ('duplicate', 'recorded_twice', 'unknown_person', 'blank_row', 'other_vaccine'), false)
 {%- endmacro %}
 
 

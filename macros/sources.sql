@@ -27,9 +27,9 @@
 {%- endmacro %}
 
 
-{# Those columns for a select list, each followed by a comma. #}
+{# Those columns for a select list, each followed by a comma. `relation` may be none. #}
 {% macro further_columns(relation, tables, is_input=false) -%}
     {%- for table in tables %}{% for name in vaxstudy.further_names(table) -%}
-        {{ relation }}.{{ adapter.quote(name) ~ ' as ' if is_input and name == 'sample_id' }}{{ vaxstudy.column_of(name) }},
+        {{ relation ~ '.' if relation }}{{ adapter.quote(name) ~ ' as ' if is_input and name == 'sample_id' }}{{ vaxstudy.column_of(name) }},
     {% endfor %}{% endfor -%}
 {%- endmacro %}

@@ -133,8 +133,7 @@ spelt_in_several_ways:
 record_void:
   grade: doubt
   what: Rows marked as deleted, cancelled or not done were dropped.
-  effect: Kept, they would count as real doses or tests.
-  setting: Confirm it with a `where:` on that column.
+  effect: Kept, they would count as real doses or tests. A row that one of them was meant to cancel stays.
 record_withdrawn:
   grade: note
   what: Rows that the registry marks as deleted were dropped.
@@ -187,9 +186,14 @@ death_without_date:
   what: Persons died of the disease on no date, and count as alive.
   effect: Their deaths are missed. VE against death could move either way.
   setting: Supply `death_date`.
+dead_without_date:
+  grade: doubt
+  what: Of the persons marked as dead, some have no date of death, and count as alive.
+  effect: They go on as unvaccinated controls who can have no outcome, which lowers VE in a cohort.
+  setting: Supply `death_date`, or end their enrolment.
 further_spell:
   grade: note
-  what: Persons have further rows, read as enrolment spells or moves. Where two overlap, the one that began last stands.
+  what: Persons have further rows, read as enrolment spells or moves. Where two overlap, the one that began last stands, and an open one is closed by it.
 spell_runs_backwards:
   grade: fault
   what: Enrolment ends before it starts, so no day of it counts.
@@ -220,12 +224,17 @@ blank_row:
   grade: doubt
   what: Rows have no date, product or number, and are no dose.
   effect: If they stand for doses, those people pass for unvaccinated, which pulls VE towards 0.
-  setting: "Confirm it with a `where:` such as `{COLUMN: {filled: true}}`, or map a `vaccinated:` flag."
+  setting: "To confirm that they are unvaccinated, put the date and product under `repeat:`, which skips only blank rows."
 vaccinated_without_dose:
   grade: fault
   what: Persons have a sign of vaccination, such as a flag or an unreadable dose, but not the dated doses to show for it. They were excluded.
   effect: If this is commoner among cases or among controls, VE is biased.
   setting: Supply the doses' dates.
+blank_vaccination_status:
+  grade: doubt
+  what: Persons with no dose have neither a yes nor a no under a vaccination flag. They count as unvaccinated.
+  effect: Any who were vaccinated pull VE towards 0.
+  setting: "To exclude them, write `vaccinated: [COLUMN, {value: unknown}]`; to confirm, `{value: false}`."
 dose_despite_flag:
   grade: doubt
   what: Rows say that the person was not vaccinated, yet date a dose. The dose stands.
@@ -235,7 +244,7 @@ missing_product:
   grade: fault
   what: Doses name no product or disease, which excludes the person.
   effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
-  setting: "If all are against the disease under study, map `product: [COLUMN, {value: unspecified}]`."
+  setting: "If all are against the disease under study, map `product: [COLUMN, {value: unspecified, when: DATE_COLUMN}]`."
 before_product_existed:
   grade: fault
   what: Doses are dated before their product was in use, which excludes the person.
@@ -307,6 +316,11 @@ unknown_pathogen:
   what: Tests name a pathogen that is unknown, or several at once.
   effect: Another pathogen's positives among the cases pull VE towards 0.
   setting: "Under `input:`, write `codes: {pathogen: {THEIRS: OURS}}`, where ours is a disease or `other`."
+pathogen_only_if_found:
+  grade: warn
+  what: The pathogen is named only on positives, so another's positives, which were set aside, may be negatives for the study's.
+  effect: Losing those controls moves VE if they are vaccinated more or less often than the rest.
+  setting: "If every swab was tested for the disease, map `pathogen: null` and `result: [{value: negative, when: {COLUMN: [OTHERS]}}, RESULT_COLUMN]`."
 unconfirmed_pathogen:
   grade: warn
   what: All the tests name one pathogen, which is unknown. It was taken for the study's.
@@ -317,6 +331,11 @@ missing_result:
   what: Tests have no result, and were left out.
   effect: If mostly positives or mostly negatives are blank, VE describes the rest.
   setting: "If a blank has a meaning, map `result: [COLUMN, {value: MEANING}]`."
+conflicting_results:
+  grade: fault
+  what: One test has two results, and both were kept, so a positive stands.
+  effect: If the negative corrects it, false cases pull VE towards 0.
+  setting: Export only each test's final result, or map the column that tells the two apart to `pathogen`.
 test_id_reused:
   grade: note
   what: Different tests share an identifier, and each was given its own.

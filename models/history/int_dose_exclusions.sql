@@ -12,8 +12,8 @@ doubtful as (
         person_id,
         case when fault <> 'date_in_future' then dose_date end as dose_date,
         false as can_be_renumbered
-    from {{ ref('int_doses_compared') }} as doses
-    where fault is not null and not {{ is_no_dose('doses') }}
+    from {{ ref('int_doses_compared') }}
+    where fault is not null and not {{ is_no_dose('fault') }}
 
     union all
 

@@ -1,5 +1,6 @@
--- One row per stretch of enrolment of a person with several rows, cut wherever a row starts or ends.
--- Where rows overlap, the one that began last stands: an old address is often never closed.
+-- One row per stretch of enrolment of a person with several rows, cut where a row starts or ends.
+-- Where rows overlap, the one that began last stands. An open row is often one that nobody closed,
+-- so it ends with a closed row of the same start, or else before the next start.
 with
 
 checked as (select * from {{ ref('int_persons_checked') }}),
@@ -8,7 +9,12 @@ records as (
     select
         *,
         coalesce(enrol_start, date '1800-01-01') as starts_on,
-        coalesce(enrol_end, date '2999-12-31') as ends_on
+        coalesce(
+            enrol_end,
+            max(enrol_end) over (partition by person_id, enrol_start),
+            lead(enrol_start) over (partition by person_id order by spell_number) - 1,
+            date '2999-12-31'
+        ) as ends_on
     from checked
     where
         coalesce(fault, 'further_spell') = 'further_spell'

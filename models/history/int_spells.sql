@@ -22,7 +22,7 @@ compared as (
 
 numbered as (
     select
-        {{ further_columns('compared', ['persons']) }}
+        {{ further_columns(none, ['persons']) }}
         person_id,
         region,
         starts_on,
@@ -34,7 +34,7 @@ numbered as (
 
 spells as (
     select
-        {{ further_columns('numbered', ['persons']) }}
+        {{ further_columns(none, ['persons']) }}
         person_id,
         region,
         spell_number,
@@ -46,7 +46,7 @@ spells as (
         spell_number = max(spell_number) over (partition by person_id) as is_last_spell
     from numbered
     group by
-        {{ further_columns('numbered', ['persons']) }}
+        {{ further_columns(none, ['persons']) }}
         person_id, region, enrolment_number, spell_number
 )
 

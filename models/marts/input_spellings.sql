@@ -1,7 +1,9 @@
 -- One row per value of free text that differs from a commoner one only in case, accents or spacing.
 {%- set columns = [('persons', 'region')] %}
 {%- for table in ('persons', 'tests') %}
-{%- for name in further_names(table) if name != 'pathogen' %}{% do columns.append((table, name)) %}{% endfor %}
+{%- for name in further_names(table) if name != 'pathogen' %}
+{%- do columns.append((table, name)) %}
+{%- endfor %}
 {%- endfor %}
 with
 
@@ -23,7 +25,7 @@ compared as (
     select
         *,
         first_value(spelling) over (
-            partition by column_name, {{ plainly('spelling') }} order by records desc, spelling
+            partition by column_name, {{ plainly('spelling') }} order by records desc, spelling asc
         ) as usual_spelling
     from counted
 )

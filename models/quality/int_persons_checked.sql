@@ -1,15 +1,11 @@
 -- One row per person record, with the fault that rejects it, if any. A person can have a row for
 -- each enrolment spell: those rows must agree on the facts of a life, where they give them.
-{%- set life = ['born_on', 'given_age', 'sex', 'death_date'] %}
-{%- set values = life + ['region', 'died_of_disease'] %}
+{%- set life = ['born_on', 'sex', 'death_date'] %}
+{%- set values = life + ['given_age', 'region', 'died_of_disease'] %}
 {%- for name in further_names('persons') %}{% do values.append(column_of(name)) %}{% endfor %}
 {%- set spell = 'partition by persons.person_id, persons.enrol_start, persons.enrol_end' %}
 {%- set person = 'partition by person_id' %}
-{%- set kept %}
-    {{ further_columns('persons', ['persons']) }}
-    persons.person_id, persons.region, persons.enrol_start, persons.enrol_end,
-    persons.has_placeholder, persons.source_file, persons.source_line,
-{%- endset %}
+{%- set kept = further_columns(none, ['persons']) ~ 'person_id, region, enrol_start, enrol_end,' %}
 with
 
 records as (select * from {{ ref('stg_persons') }}),
@@ -36,19 +32,30 @@ repeated as (
 compared as (
     select
         {{ kept }}
+        has_placeholder,
+        source_file,
+        source_line,
         {% for name in life %}{{ name }}, {% endfor %}
+        given_age,
         died_of_disease,
         1 as copy_number,
         1 as spell_number,
         false as is_contradicted
-    from records as persons
-    where not exists (select 1 from repeated_ids where repeated_ids.person_id = persons.person_id)
+    from records
+    where not exists (select 1 from repeated_ids where repeated_ids.person_id = records.person_id)
 
     union all
 
     select
         {{ kept }}
-        {% for name in life %}max({{ name }}) over ({{ person }}) as {{ name }}, {% endfor %}
+        has_placeholder,
+        source_file,
+        source_line,
+        {%- for name in life %}
+        max({{ name }}) over ({{ person }}) as {{ name }},
+        {%- endfor %}
+        -- People grow older between spells.
+        min(given_age) over ({{ person }}) as given_age,
         bool_or(died_of_disease) over ({{ person }}) as died_of_disease,
         copy_number,
         dense_rank() over ({{ person }} order by enrol_start nulls first, enrol_end nulls last)
@@ -58,7 +65,7 @@ compared as (
         or
         {%- endfor %}
         bool_or(is_contradicted) over ({{ person }}) as is_contradicted
-    from repeated as persons
+    from repeated
 )
 
 select

@@ -12,7 +12,9 @@ doses as (
     from {{ ref('int_doses_compared') }}
     where coalesce(fault, note) is not null
     union all
-    select history_id, person_id, source_file, source_line, {{ as_text('null') }} as fault, note as rule
+    select
+        history_id, person_id, source_file, source_line,
+        {{ as_text('null') }} as fault, note as rule
     from {{ ref('int_dose_histories') }}
     where note is not null
 ),
@@ -23,7 +25,7 @@ counts as (select rule, history_id, count(*) as records from doses group by rule
 ranked as (
     select
         *,
-        row_number() over (partition by rule order by records desc, history_id) as place
+        row_number() over (partition by rule order by records desc, history_id asc) as place
     from counts
 )
 

@@ -1,6 +1,7 @@
 -- One row per test record, with an identifier that is unique among those that have no fault.
 {%- set same_test = ['person_id', 'sample_date', 'test_type', 'result', 'reason'] %}
 {%- for name in further_names('tests') %}{% do same_test.append(column_of(name)) %}{% endfor %}
+{%- set one_swab = ['person_id', 'sample_date', 'test_type', 'tested_for'] %}
 {%- set columns = var('input_tables', {'tests': ['pathogen']}).get('tests', []) %}
 with
 
@@ -38,11 +39,21 @@ checked as (
 ),
 
 reused_ids as (
-    select given_id as reused_id
+    select
+        given_id as reused_id,
+        min(result) <> max(result)
+        and min({{ content_of(one_swab) }}) = max({{ content_of(one_swab) }}) as has_two_results
     from checked
-    where fault is null and given_id is not null
+    where
+        fault is null
+        and given_id in (
+            select sound.given_id
+            from checked as sound
+            where sound.fault is null
+            group by sound.given_id
+            having count(*) > 1
+        )
     group by given_id
-    having count(*) > 1
 )
 
 select
@@ -51,11 +62,15 @@ select
         when checked.given_id is null or reused_ids.reused_id is not null
             then md5(
                     {{ content_of(same_test) }}
-                    || case when is_of_a_panel then '|' || coalesce(tested_for, '') else '' end
+                    || case
+                        when checked.is_of_a_panel then '|' || coalesce(checked.tested_for, '')
+                        else ''
+                    end
                 )
         else checked.given_id
     end as test_id,
     case
+        when reused_ids.has_two_results then 'conflicting_results'
         when reused_ids.reused_id is not null then 'test_id_reused'
         when checked.is_dated_by_report then 'dated_by_report'
     end as note

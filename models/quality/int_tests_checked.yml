@@ -71,3 +71,24 @@ unit_tests:
         1,,true
         2,,true
         3,duplicate,true
+
+  - name: two_results_of_one_test_conflict_unless_they_are_for_two_pathogens
+    model: int_tests_checked
+    given:
+      - *persons
+      - input: ref('stg_tests')
+        format: csv
+        rows: |
+          given_id,person_id,sample_date,result,tested_for
+          corrected,a,2021-03-01,positive,
+          corrected,a,2021-03-01,negative,
+          panel,a,2021-03-02,positive,flu
+          panel,a,2021-03-02,negative,covid
+    expect:
+      format: csv
+      rows: |
+        given_id,note
+        corrected,conflicting_results
+        corrected,conflicting_results
+        panel,test_id_reused
+        panel,test_id_reused

@@ -183,6 +183,59 @@ def counted_doses_exceed_the_dated(registry, ids):
     registry.remove("vaccinations", seconds)
 
 
+@habit("vaccinated_without_dose", outcome="lost")
+def flagged_with_only_a_flu_shot_on_record(registry, ids):
+    registry.change("persons", ids, vaccinated="yes")
+    registry.change("vaccinations", ids, product="Fluarix")
+
+
+@habit("vaccinated_without_dose", outcome="lost")
+def fully_vaccinated_with_one_dose_of_two(registry, ids):
+    registry.change("tests", ids, vaccination_status="Fully vaccinated")
+
+
+@habit("outside_enrolment", outcome="lost")
+def spell_closed_by_a_second_row(registry, ids):
+    registry.copy("persons", ids, enrol_end="2021-01-31")
+
+
+@habit("record_void", doses=0)
+def deleted_on_a_date_beside_placeholders(registry, ids):
+    registry.defaults.setdefault("vaccinations", {})["deleted_at"] = "0001-01-01 00:00:00"
+    _add_doses(
+        registry, ids, dose_date="2021-03-15", product="Pfizer", deleted_at="16/03/2021 9:30"
+    )
+
+
+@habit("doubtful_column", doses=0, outcome="warned")
+def refusals_under_an_unusual_heading(registry, ids):
+    _add_doses(registry, ids, dose_date="2021-03-15", product="Pfizer", q7="Refused")
+
+
+@habit("doubtful_column", doses=2, outcome="warned")
+def pathogens_under_an_unusual_heading(registry, ids):
+    registry.defaults.setdefault("tests", {})["q8"] = "SARS-CoV-2 RNA"
+    registry.copy("tests", ids, result="positive", q8="Influenza A RNA")
+
+
+@habit("unknown_pathogen", doses=2)
+def antibodies_named_as_the_pathogen(registry, ids):
+    registry.defaults.setdefault("tests", {})["pathogen"] = "SARS-CoV-2"
+    registry.copy("tests", ids, result="positive", pathogen="SARS-CoV-2 IgG")
+
+
+@habit("conflicting_results", doses=2, outcome="warned")
+def result_corrected_on_a_second_row(registry, ids):
+    for row in registry.of("tests", ids):
+        row["test_id"] = f"t{row['person_id']}"
+    registry.copy("tests", ids, result="inconclusive")
+
+
+@habit("dead_without_date", doses=0, outcome="warned")
+def dead_on_no_date(registry, ids):
+    registry.change("persons", ids, vital_status="Deceased")
+
+
 @habit("blank_row", doses=0)
 def blank_row_for_the_unvaccinated(registry, ids):
     _add_doses(registry, ids)

@@ -17,7 +17,7 @@ from vaxstudy.warehouse.rows import seeds
 
 
 def models(project):
-    """Each model's name, relation and SQL, in the order that they are built; then the invariants."""
+    """Each model's name, relation and SQL, in the order of building; then the invariants."""
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
     tests = [node for node in nodes.values() if node["original_file_path"].startswith("tests")]
     nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}

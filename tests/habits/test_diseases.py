@@ -108,3 +108,12 @@ def test_a_layouts_covid_deaths_are_no_influenza_deaths():
     assert not list(target.findings(["persons.death_date"]))
     [finding] = target.findings(["persons.died_of_disease"])
     assert finding.code == "layout_of_another_disease" and finding.is_grave
+
+
+def test_a_column_of_what_was_found_keeps_its_negatives_and_warns_of_the_rest(replay):
+    registry = clean()
+    for row in registry.tests:
+        row["organism"] = "SARS-CoV-2" if row["result"] == "positive" else "Not detected"
+    assert replay(registry).counts() == CLEAN.counts()
+    registry.tests[0] |= {"organism": "Rhinovirus", "result": "positive"}
+    assert replay(registry).codes("warn") == {"pathogen_only_if_found"}

@@ -87,9 +87,44 @@ def test_a_flag_with_no_date_excludes_the_person(listed, product, column, words,
         ("status", "not done", "doubtful_column"),
         ("booster_date", "2021-05-30", "doubtful_column"),
         ("disease", "influenza", "doubtful_column"),
+        ("dose3", "yes", "doubtful_column"),
+        ("result_2", "positive", "doubtful_column"),
+        ("exit_date", "2021-12-31", "doubtful_column"),
     ],
 )
 def test_a_column_that_cannot_be_applied_is_warned_of(listed, column, value, code):
     built = listed(SHARED, lambda row: {column: value})
     assert f"'{column}'" in built.found(code).message and code in built.codes("warn")
     assert built.counts() == CLEAN.counts()
+
+
+def test_an_unknown_date_is_a_dose_even_if_it_is_listed_as_missing(replay):
+    def forget(row):
+        return {"dose1_date": "Unknown", "vaccine": "Unknown"} if row["person_id"] in ONE else {}
+
+    rows = [row | forget(row) for row in CLEAN.line_list()]
+    files = {"persons": "list", "tests": "list", "vaccinations": {"file": "list"} | SHARED}
+    built = replay(Registry(files={"list": rows}), input=files | {"missing": "Unknown"})
+    assert built.counts() == CLEAN.counts(ONE)
+
+
+def test_blank_flags_beside_yes_and_no_warn_and_the_advice_excludes_them(listed):
+    blank = set(CLEAN.with_doses(0)[:20])
+
+    def flag(row):
+        return {"vaccinated": "N/A" if row["person_id"] in blank else "dose1_date" in row}
+
+    assert listed(SHARED, flag).codes("warn") == {"blank_vaccination_status"}
+    advised = SHARED | {"vaccinated": ["vaccinated", {"value": "unknown"}]}
+    assert listed(advised, flag).counts() == CLEAN.counts(blank)
+
+
+def test_a_sound_line_list_with_many_other_columns_gives_no_warning(listed):
+    others = {
+        "hiv_status": "negative",
+        "lung_disease": "no",
+        "target_ct": "31",
+        "ethnicity": "Refused",
+    }
+    others |= {"vital_status": "alive", "cause_of_death": "", "is_booster": "no"}
+    assert listed(SHARED, lambda row: others).codes("warn") == set()

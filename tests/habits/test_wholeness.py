@@ -3,6 +3,7 @@
 import openpyxl
 import pandas as pd
 import pytest
+import yaml
 
 from habits.registry import HABITS, clean
 from vaxstudy import InputError
@@ -140,3 +141,33 @@ def test_the_profile_has_dates_months_coverage_and_linkage(replay):
 def test_a_finding_warns_over_1_percent_and_stops_over_20(code, records, level, is_grave):
     finding = Finding(code, records=records, of=1000)
     assert (finding.level, finding.is_grave) == (level, is_grave)
+
+
+def test_following_the_advice_on_void_rows_changes_nothing_but_the_warning(replay):
+    registry = clean()
+    HABITS["dose_not_given"].spoil(registry, set(CLEAN.with_doses(0)[:20]))
+    registry.vaccinations[0]["status"] = "historical"
+    advice = yaml.safe_load(replay(registry).found("record_void").detail.split("`")[1])
+    settled = replay(registry, input={"vaccinations": advice})
+    assert settled.counts() == CLEAN.counts() and not settled.codes("warn")
+    registry.vaccinations[-1]["status"] = "entered-in-error"
+    assert replay(registry, input={"vaccinations": advice}).counts() == CLEAN.counts()
+
+
+def test_parts_and_files_of_any_name_are_looked_into(replay):
+    def scatter(data):
+        (data / "vaccinations").mkdir()
+        (data / "vaccinations.csv").rename(data / "vaccinations/a.csv")
+        row = "001000a,2021-03-15,Pfizer,1"
+        header = "person_id,dose_date,product,dose_number"
+        (data / "vaccinations/b.csv").write_text(f"{header},status\n{row},not-done\n")
+        for name in ("vaccinations/_late.csv", "export2.csv", "deaths.json"):
+            (data / name).write_text(f"{row}\n{row}\n")
+
+    built = replay(CLEAN, scatter)
+    assert "'status'" in built.found("doubtful_column").detail
+    unread = {f.table: f.detail for f in built.checked.found if f.code == "unread_part"}
+    assert unread == {
+        "persons": "Not read: deaths.json.",
+        "vaccinations": "Not read: export2.csv; vaccinations/_late.csv.",
+    }

@@ -116,6 +116,11 @@ def test_no_message_shows_an_identifier(read, doses):
     assert "52998224725" not in str(error.value)
 
 
+def test_a_name_in_a_column_of_codes_is_not_shown(read):
+    loaded = read({"persons.csv": "person_id,age,sex\nA,40,Ana Li\nB,40,W\n"}, LENIENT)
+    assert "Ana" not in loaded.warnings and "1 not shown" in loaded.warnings
+
+
 def test_identifiers_that_a_spreadsheet_rounded_stop_the_run(read):
     with pytest.raises(InputError, match="line 2: the person identifier is in scientific"):
         read({"vaccinations.csv": DOSES + "1.23457E+11,2021-01-01,208\n"})

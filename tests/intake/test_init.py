@@ -9,6 +9,7 @@ from needs import shared
 from vaxstudy.cli import main
 from vaxstudy.findings import Finding
 from vaxstudy.intake import load
+from vaxstudy.intake.draft.proposal import propose
 from vaxstudy.study import load_study, presets
 
 PERSONS = "person_id,age,sex\nA,40,F\nB,50,M\n"
@@ -425,3 +426,12 @@ def test_persons_are_not_taken_from_a_file_of_only_some(init, rest, said):
     study, text = init({"x.csv": f"person_id,age,{rest}\n"})
     assert not any(source.adds_persons for source in study.input.persons)
     assert said in text and "The table persons is missing" in text
+
+
+def test_a_plain_result_beside_a_numbered_one_is_the_first_test(data):
+    rows = "".join(f"P{n},40,2021-07-1{n},negative,2021-08-1{n},positive\n" for n in range(9))
+    (data / "list.csv").write_text(
+        "person_id,age,sample_date,result,sample_date_2,result_2\n" + rows
+    )
+    [source] = propose(data).block["tests"]
+    assert [record["result"] for record in source["repeat"]] == ["result", "result_2"]

@@ -105,7 +105,7 @@ def test_a_postcode_gives_the_neighbourhood(read):
 def test_each_field_comes_from_the_first_source_that_has_it(read):
     files = {
         "a.csv": "person_id,age,sex,region\nA,40,F,north\nB,50,,south\n",
-        "b.csv": "person_id,age,sex,region\nA,41,F,east\nB,50,M,\nC,60,M,west\n",
+        "b.csv": "person_id,age,sex,region\nA,43,F,east\nB,51,M,\nC,60,M,west\n",
     }
     mapping = "{persons: [{name: a, file: a}, {name: b, file: b}], priority: {region: [b]}}"
     loaded = read(files, mapping)
@@ -259,7 +259,7 @@ def test_a_slip_in_the_mapping_is_named(read, mapping, message):
 
 
 def test_the_manuals_example_reads_what_it_says(read, data):
-    example = (ROOT / "docs/input.md").read_text(encoding="utf-8").split("```")[1]
+    example = (ROOT / "docs/input.md").read_text(encoding="utf-8").split("```")[3]
     people = {"Patient": ["A", "B"], "age": 40, "sex": "F", "postcode": "01310-100"}
     pd.DataFrame(people).to_excel(data / "population.xlsx", index=False)
     with zipfile.ZipFile(data / "lab.zip", "w") as archive:

@@ -13,6 +13,7 @@ from vaxstudy.intake.extract import load
 from vaxstudy.intake.files.dataframes import write_frames
 from vaxstudy.intake.files.folder import describe, find_names, passed_over, stem
 from vaxstudy.results.inputs import Extract, digest
+from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.input_tables import TABLES, is_simulated
 from vaxstudy.study.request import Request
 from vaxstudy.study.shipped import code_digest
@@ -53,7 +54,15 @@ class Data:
     @property
     def _settings(self) -> str:
         request = self._request
-        asked = [request.mapping.model_dump(), request.further, request.products, request.tables]
+        asked: list[object] = [
+            request.mapping.model_dump(),
+            request.further,
+            request.products,
+            request.tables,
+        ]
+        # What decides a study's disease decides which doses answer a flag.
+        targets = [Target(file.study, Contents()) for file in request.files]
+        asked += [sorted({target.premises for target in targets})]
         libraries = [version(name) for name in ("duckdb", "openpyxl", "pandas", "pyarrow")]
         return digest([repr(asked), self._aliases, code_digest(), libraries])
 
@@ -69,6 +78,7 @@ class Data:
             scratch=self._scratch,
             tables=request.tables,
             aliases=self._aliases,
+            studies=[file.study for file in request.files],
         )
         read = {file.path for file in extract.files}
         for name, file in self._frames.items():

@@ -1,32 +1,33 @@
 """Loading a data folder into the five raw tables."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 
 from vaxstudy.errors import InputError, suggest
-from vaxstudy.findings import Finding, code_of
 from vaxstudy.intake import layouts, omop
 from vaxstudy.intake.files.folder import describe, passed_over
 from vaxstudy.intake.files.staging import reading_settings
-from vaxstudy.intake.mapping import checks, merging
+from vaxstudy.intake.mapping import checks, merging, summary
 from vaxstudy.intake.mapping.direct_copy import copy_clean
 from vaxstudy.intake.mapping.feeds import Feed, Files, plan
-from vaxstudy.intake.mapping.filling import Target, fill
+from vaxstudy.intake.mapping.filling import Destination, fill
 from vaxstudy.intake.mapping.identifiers import refuse_rounded, respell
 from vaxstudy.intake.mapping.records import Context
-from vaxstudy.intake.mapping.signs import add_undated_doses
+from vaxstudy.intake.mapping.signs import weigh_signs
 from vaxstudy.intake.mapping.unmapped import Unmapped
 from vaxstudy.intake.mapping.unread_files import unread_files
 from vaxstudy.intake.sql import Workspace, quoted
 from vaxstudy.results.inputs import Extract
-from vaxstudy.study.disease import Contents
+from vaxstudy.study.disease import Target
 from vaxstudy.study.input_tables import TABLES, TAKE_FURTHER_COLUMNS, sql_type
 from vaxstudy.study.mapping import Input
+from vaxstudy.study.schema import Study
 
 _FIXED = {name for columns in TABLES.values() for name in columns}
 
@@ -41,11 +42,13 @@ def load(
     scratch: Path,
     tables: Collection[str] | None = None,
     aliases: Mapping[str, str] | None = None,
+    studies: Sequence[Study] = (),
 ) -> Extract:
     """Create raw.persons, .vaccinations, .tests, .admissions, .events and .intake_log.
 
     `further` columns are taken from persons or tests, wherever they are found. `products` are
-    known beside the usual ones. Only `tables` are read, if given. Call it outside a transaction.
+    known beside the usual ones. Only `tables` are read, if given. A flag such as `vaccinated` is
+    about the diseases of `studies`. Call it outside a transaction.
     """
     taken = {*TABLES["persons"], *TABLES["tests"], "source_file", "source_line"}
     named, further = further, sorted(set(further) - taken)
@@ -72,57 +75,25 @@ def load(
         _create_tables(work, feeds)
         for sources in feeds.values():
             _load_table(work, sources, context, extract)
-        if "vaccinations" in feeds:
-            add_undated_doses(work, others.signs, context, extract)
+        contents = summary.contents(work, others.feeds)
+        targets = [Target(study, contents) for study in studies]
+        weigh_signs(work, others.signs, context, extract, partial(_is_dose, targets))
         extract.files.extend(
             checksums[path].result() if path in checksums else describe(files.folder, path)
             for path in sorted(files.opened)
         )
         extract.passed_over.update(passed_over(files.folder, {file.path for file in extract.files}))
-        unread = unread_files(files, others.feeds, extract.passed_over, mapping.ignore, tables)
-        found = [*_counted(work, extract), *others.findings, *files.opener.findings, *unread]
-        contents = _contents(work, others.feeds)
+        unread = unread_files(
+            work, files, others.feeds, extract.passed_over, mapping.ignore, tables
+        )
+        found = [*summary.counted(work, extract), *others.findings, *files.opener.findings, *unread]
     return replace(
         extract, findings=list(dict.fromkeys(found)), searches=files.searches, contents=contents
     )
 
 
-def _counted(work: Workspace, extract: Extract) -> Iterator[Finding]:
-    """The extract's findings, with one for each rule of the log, which takes in their details."""
-    logged = {
-        (table, code_of(rule)): (records, f"The first is {file}, line {line}.")
-        for table, rule, records, (file, line) in work.run("""
-            select table_name, rule, count(distinct (source_file, source_line)),
-                min((source_file, source_line))
-            from raw.intake_log group by all order by all""")
-    }
-    for (table, code), (records, first) in logged.items():
-        details = [f.detail for f in extract.findings if (f.table, f.code) == (table, code)]
-        yield Finding(
-            code,
-            " ".join(dict.fromkeys(details)) or first,
-            table,
-            records,
-            max(records, extract.records[table]),
-        )
-    yield from (f for f in extract.findings if (f.table, f.code) not in logged)
-    for table, rows in extract.left_out.items():
-        if rows:
-            yield Finding("rows_left_out", "", table, rows, rows + extract.records[table])
-
-
-def _contents(work: Workspace, feeds: Sequence[Feed]) -> Contents:
-    doses = "select product, disease, count(*) from raw.vaccinations group by all order by all"
-    tests = "select pathogen, count(*) from raw.tests group by all order by all"
-    assumed = {}
-    for feed in (feed for feed in feeds if feed.source.name in layouts.NAMES):
-        if "died_of_disease" in feed.supplied:
-            assumed["persons.died_of_disease"] = layouts.DISEASE
-        if "for_disease" in feed.supplied or (
-            feed.table == "tests" and "pathogen" not in feed.supplied
-        ):
-            assumed[feed.table] = layouts.DISEASE
-    return Contents(work.run(doses), {word: n for word, n in work.run(tests) if word}, assumed)
+def _is_dose(targets: Sequence[Target], product: str | None, word: str | None) -> bool:
+    return not targets or any(target.is_dose(product, word) for target in targets)
 
 
 def _check_names(mapping: Input, feeds: Sequence[Feed]) -> None:
@@ -175,7 +146,7 @@ def _fill_table(
             reports = work.table(f"as select *, 0 as {merging.SOURCE} from raw.{table}")
         for index, feed in enumerate(feeds):
             with Workspace(work.connection) as staging:
-                target = Target(
+                target = Destination(
                     reports, doubtful, index if merged else None, merged and not is_one_layout
                 )
                 filled = fill(staging, feed, context, target)

@@ -1,5 +1,6 @@
 """Which disease a study is about, and so which of the data's doses and tests are its own."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -10,11 +11,12 @@ from vaxstudy.study.catalogue import Vaccine, diseases_in
 from vaxstudy.study.products import extended
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
-from vaxstudy.study.synonyms import fold
+from vaxstudy.study.synonyms import fold, synonyms
 
 # Format 1 knew the products of no other disease.
 _USUAL = "covid19"
 _UNNAMED, _OTHER = "its_own", "other"
+_NO_SWAB = re.compile(r"(?i)\big[gma]\b|antibod|anticuerpo|anticorpo|\banti\W|s[eo]rolog|control")
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,17 @@ class Target:
     def is_against(self, vaccine: Vaccine) -> bool:
         return self.disease in vaccine.diseases or not vaccine.diseases
 
+    def is_dose(self, product: str | None, word: str | None) -> bool:
+        """Whether a record may be one against the disease."""
+        found = self._against(product, word)
+        return self.disease in found or not found
+
+    @property
+    def premises(self) -> str:
+        """All that the study itself gives to the choice of its disease."""
+        implied = next((found for found in self._implied_by_rules() if len(found) == 1), set())
+        return repr([self.study.disease or sorted(implied), self.study.products])
+
     @property
     def has_other_vaccines(self) -> bool:
         return any(found and self.disease not in found for found, _, _ in self._doses)
@@ -80,7 +93,14 @@ class Target:
         if (wanted := sample.population.where.get("pathogen")) and wanted.any_of:
             return Pathogens([word for word in words if word not in wanted.values], [])
         unwanted = wanted.values if wanted else []
-        named = {word: self.diseases_in(word) for word in words if word not in unwanted}
+        # A column of what was found says `negative` where nothing was.
+        words = [word for word in words if synonyms("result").get(fold(word)) != "negative"]
+        named = {
+            word: set() if _NO_SWAB.search(word) and self.disease in found else found
+            for word in words
+            if word not in unwanted
+            for found in [self.diseases_in(word)]
+        }
         ours = [word for word, found in named.items() if found == {self.disease}]
         unknown = [
             w
@@ -109,15 +129,11 @@ class Target:
     @cached_property
     def _doses(self) -> list[tuple[set[str], str | None, int]]:
         """Each product's diseases. They are none if the study declares it by name alone."""
-        return [
-            (
-                self.diseases_in(word or "")
-                or set(self.vaccines[name].diseases if name in self.vaccines else ()),
-                name,
-                n,
-            )
-            for name, word, n in self.contents.doses
-        ]
+        return [(self._against(name, word), name, n) for name, word, n in self.contents.doses]
+
+    def _against(self, product: str | None, word: str | None) -> set[str]:
+        vaccine = self.vaccines.get(product or "")
+        return self.diseases_in(word or "") or set(vaccine.diseases if vaccine else ())
 
     @cached_property
     def _choice(self) -> tuple[str, set[str]]:

@@ -2,31 +2,47 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
 
 from vaxstudy.study.input_tables import TABLES
 from vaxstudy.study.synonyms import fold, synonyms
 
-_VOID = r"delet\w*|void\w*|cancel\w*|exclu\w*|anulad\w|elimina\w*|error"
-_STATUS = rf"status|statut|situacao|{_VOID}"
-_DEATH = r"death|died|dead|deceased|defunc\w*|fallec\w*|muerte|obito|deces|sterbe\w*|dod"
+_VOID = r"delet\w*|void\w*|cancel\w*|exclu\w*|anulad\w|elimina\w*"
+_DOSE = r"vaccin\w*|vacc|vax\w*|vacun\w*|vacin\w*|immuni[sz]\w*|doses?|dosis"
 _DATE = r"date|fecha|data|dt|on|at"
-# Words that, in a column of this table, may change what a row means.
+_STATUS = r"status|statut|situa\w+|estado|action|active"
+# For each table: a name may change what a row means if it has a word of every group of one entry.
 _TELLING = {
-    "persons": (
-        rf"vaccinated|vacunad\w|vacinad\w|emigra\w*|deregist\w*|disenrol\w*|age unit\w*|{_VOID}"
-    ),
-    "vaccinations": (
-        r"not given|given yn|refus\w*|declin\w*|vaccinated|vacunad\w|vacinad\w|disease|booster"
-        rf"|refuerzo|reforco|dos(e|is) \d+ (date|given)|(date|fecha|data) dos(e|is) \d+|{_STATUS}"
-    ),
-    "tests": rf"pathogen\w*|patogen\w*|organism|virus|analyte|target|agente?|{_STATUS}",
-    "admissions": _STATUS,
-    "events": _VOID,
+    "persons": [
+        [_DOSE, rf"{_DATE}|{_STATUS}|vaccinated|vac[ui]nad\w|covid|total|count|n|num\w*|yn"],
+        [rf"{_VOID}|emigra\w*|dereg\w*|disenrol\w*|alive|vital|active"],
+        [r"regist\w*|enrol\w*|member\w*", _STATUS],
+        [r"end|exit|left|leave|baja|salida|saida", _DATE],
+        [r"death|died|dead|deceased|defunc\w*|fallec\w*|muerte|obito|deces|sterbe\w*|dod"],
+    ],
+    "vaccinations": [
+        [rf"{_VOID}|not given|given yn|refus\w*|declin\w*|attend\w*|vaccinated|vac[ui]nad\w"],
+        [rf"{_DOSE}|admin\w*|record|order|appointment|booking|event|is|code", _STATUS],
+        [r"booster|refuerzo|reforco", _DATE],
+        [r"dos(e|is) \d+", rf"{_DATE}|given|^dos(e|is) \d+$"],
+    ],
+    "tests": [
+        [rf"{_VOID}|pathogen\w*|patogen\w*|organism|virus|analyte|agente?"],
+        [r"test|result|sample|specimen|lab|record|order", _STATUS],
+    ],
+    "admissions": [[_VOID], [r"admission|record|encounter|visit", _STATUS]],
+    "events": [[_VOID]],
 }
-_NOT_TELLING = r"marital|civil|smok\w*|employ\w*|socio\w*|place|lugar|local|chronic|heart|kidney"
-_TABLES_OF = {"unit": ["persons"], "test_status": ["tests"]}
+_NOT_TELLING = r"place|lugar|local|cause|causa"
+_OF_A_RECORD = ("dose_date", "sample_date", "result", "admission_date")
+_OF_PERSONS = ["persons"]
+_TABLES_OF = {
+    "unit": _OF_PERSONS,
+    "dead": _OF_PERSONS,
+    "alive": _OF_PERSONS,
+    "test_status": ["tests"],
+}
 
 
 def role(table: str, heading: str) -> str | None:
@@ -43,17 +59,19 @@ def role(table: str, heading: str) -> str | None:
     return signal if signal and table in tables else None
 
 
-def is_telling(table: str, heading: str, has_deaths: bool) -> bool:
-    """Whether the name has a word such as `status` or `deceased`."""
+def is_telling(table: str, heading: str, supplied: Collection[str] = ()) -> bool:
+    """Whether the name has words such as `dose status` or `deceased`. `supplied` are ours."""
     plain = unicodedata.normalize("NFKD", heading).encode("ascii", "ignore").decode()
     words = " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", plain)).lower()
 
     def has(pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", words))
 
-    # Beside the dates of death, only a further date can hold deaths that are missed.
-    is_death = table == "persons" and has(_DEATH) and (has(_DATE) or not has_deaths)
-    return (is_death or has(_TELLING[table])) and not has(_NOT_TELLING)
+    # A further record on the row, such as result_2.
+    is_numbered = has(r"\d+") and role(table, re.sub(r"\d+", "", heading)) in _OF_A_RECORD
+    is_unit = "age" in supplied and has(r"uni|units?|unidade?|tipo edad|age type")
+    is_named = any(all(map(has, groups)) for groups in _TELLING[table]) and not has(_NOT_TELLING)
+    return is_numbered or is_unit or is_named
 
 
 def is_ignored(name: str, patterns: Iterable[str]) -> bool:

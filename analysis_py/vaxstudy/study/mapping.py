@@ -156,7 +156,7 @@ class Source(Reading):
     """Our column: the file's. In a list, the first with a value counts. Like names need none."""
     repeat: list[dict[Name, Choices]] = []
     """For a wide file: the columns of each record that a row can hold, such as each dose."""
-    vaccinated: Annotated[Choices, Field(max_length=1)] = []
+    vaccinated: Choices = []
     """A flag that says the person was vaccinated. With no dose to show for it, they are out."""
     adds_persons: bool = True
     """False for a source of persons that only adds to those of the others: deaths, say."""

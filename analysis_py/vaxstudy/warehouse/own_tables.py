@@ -46,7 +46,6 @@ def survey(engine: Engine, request: Request) -> Extract:
             extract.offered.update(found)
             extract.columns[table] |= found & further
         unread[table] = sorted(found - extract.columns[table])
-    has_deaths = "death_date" in extract.columns["persons"]
     for table, names in unread.items():
         place = f"{schema}.{table}"
         if names:
@@ -56,7 +55,7 @@ def survey(engine: Engine, request: Request) -> Extract:
             is_spare = meaning in ("test_id", *extract.columns[table]) or (
                 meaning == "unit" and "age" not in extract.columns[table]
             )
-            if (meaning and not is_spare) or is_telling(table, name, has_deaths):
+            if (meaning and not is_spare) or is_telling(table, name, extract.columns[table]):
                 cure = (
                     f"If it is {meaning}, give it that name"
                     if meaning in TABLES[table]

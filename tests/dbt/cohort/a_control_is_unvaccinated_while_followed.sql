@@ -6,7 +6,7 @@ inner join {{ ref('int_samples') }} as samples
 inner join {{ ref('int_doses_compared') }} as doses
     on samples.history_id = doses.history_id and pairs.control_id = doses.person_id
 where
-    not {{ is_no_dose('doses') }}
+    not {{ is_no_dose('doses.fault') }}
     and (
         doses.dose_date is null
         or doses.dose_date between samples.doses_counted_from

@@ -76,6 +76,10 @@ def _pathogens(plan: Plan, counts: Counts, sample: str) -> Iterator[Finding]:
             total,
             study,
         )
+    results = tests[tests["pathogen"].isin(others.index)].groupby("result")["records"].sum()
+    negatives = tests[tests["result"] == "negative"]["pathogen"].dropna()
+    if list(results.index) == ["positive"] and not any(map(plan.target.diseases_in, negatives)):
+        yield Finding("pathogen_only_if_found", "", "tests", int(results.sum()), total, study)
     if total and named[named.index.isin(words.set_aside)].sum() == total:
         yield Finding("empty_table", f"No test is for {plan.target.disease}.", "tests", study=study)
 

@@ -97,6 +97,10 @@ def _numbered(matches: Matches, table: str) -> list[dict[str, Any]]:
     # A guess at one of these columns is now a record of its own.
     for name in [n for n, h in own.items() if any(h in record.values() for record in whole)]:
         matches.guessed.discard(own.pop(name))
+    # Beside result_2, a plain result is the first.
+    first = {name: own[name] for name in own if any(name in record for record in whole)}
+    if first:
+        whole.insert(0, {name: own.pop(name) for name in first})
     return whole
 
 

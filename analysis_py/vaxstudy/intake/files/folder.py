@@ -72,7 +72,8 @@ def passed_over(folder: Path, read: Collection[str]) -> dict[str, int]:
         name: path.stat().st_size
         for path in sorted(paths)
         if (name := path.relative_to(folder).as_posix()) not in read
-        and is_data(Path(name))
+        # Of what is skipped as litter, `_late.csv` may yet be someone's data.
+        and is_data(Path(name).with_name(path.name.removeprefix("_") or "_"))
         and path.is_file()
         and not any(map(path.is_relative_to, ours))
     }

@@ -1,5 +1,6 @@
 """Filling a table from one feed, and accounting for every record that isn't taken as it is."""
 
+import json
 import re
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from vaxstudy.study.catalogue import UNSPECIFIED
 from vaxstudy.study.input_tables import DEFINE_A_PERSON
 
 _SHOWN, _LONGEST = 8, 1000
+_NAME = r"[A-ZÀ-Þ][a-zß-ÿ]+(,? [A-ZÀ-Þ][a-zß-ÿ]+){1,3}"
 _MALFORMED = "malformed line"
 _NO_PERSON = "no person identifier"
 
@@ -27,7 +29,7 @@ class Filled:
 
 
 @dataclass(frozen=True)
-class Target:
+class Destination:
     table: str
     """Where the records go."""
     doubtful: str
@@ -38,7 +40,7 @@ class Target:
     """Whether some of those come from another registry than this one."""
 
 
-def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Filled:
+def fill(work: Workspace, feed: Feed, context: Context, target: Destination) -> Filled:
     records = Records(work, feed, context)
     [(broken, left_out)] = work.run(f"""
         select
@@ -58,8 +60,8 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
             work.run(f"insert into {faults} {_faults(feed, query, repeat, records.unread)}")
         if broken:
             _keep_owners(work, feed, query, target)
-        if feed.table == "vaccinations" and records.unread:
-            _keep_signs(work, faults, target)
+        if feed.table == "vaccinations":
+            _keep_signs(work, feed, faults, target)
     read += broken
     work.run(f"""
         insert into raw.intake_log
@@ -72,10 +74,7 @@ def fill(work: Workspace, feed: Feed, context: Context, target: Target) -> Fille
     if left_out and not read and not feed.source.optional:
         findings.append(Finding("nothing_selected", f"It is {feed.label}.", feed.table))
     if voided:
-        columns = ", ".join(f"'{name}'" for name in feed.void)
-        findings.append(
-            Finding(code_of(_void_rule(feed)), f"In {feed.label}, {columns} says so.", feed.table)
-        )
+        findings.append(Finding(code_of(_void_rule(feed)), _void_detail(feed), feed.table))
     for code, reader, cells in records.remarks:
         findings.append(
             Finding(code, f"They are in {reader.where}.", feed.table, cells, max(read, cells))
@@ -106,18 +105,27 @@ def _void_rule(feed: Feed) -> str:
     return "record withdrawn" if feed.source.name in NAMES else "record void"
 
 
-def _keep_signs(work: Workspace, faults: str, target: Target) -> None:
+def _void_detail(feed: Feed) -> str:
+    columns = ", ".join(f"'{name}'" for name in feed.void)
+    if feed.source.name in NAMES or any(len(void) > _SHOWN for void in feed.void.values()):
+        return f"In {feed.label}, {columns} says so."
+    where = {name: {"none_of": sorted(void)} for name, void in feed.void.items()}
+    return f"To confirm it, give {feed.label} `where: {json.dumps(where, ensure_ascii=False)}`."
+
+
+def _keep_signs(work: Workspace, feed: Feed, faults: str, target: Destination) -> None:
     """A dose of which nothing could be read must not pass for a blank row."""
+    is_faulty = f"(source_file, source_line) in (select (source_file, source_line) from {faults})"
+    # Where blank rows are passed over, each record has shown some sign.
+    is_held = f"source_file in {literals(part.name for part in feed.parts)}"
     work.run(f"""
-        update {target.table} as doses set product = '{UNSPECIFIED}'
-        where dose_date is null and product is null and exists (
-            from {faults} as faults
-            where faults.source_file = doses.source_file
-                and faults.source_line = doses.source_line)""")
+        update {target.table} set product = '{UNSPECIFIED}'
+        where dose_date is null and product is null
+            and {is_held if feed.repeat or feed.has_other_rows else is_faulty}""")
 
 
 def _insert(
-    work: Workspace, feed: Feed, query: str, target: Target, repeat: int
+    work: Workspace, feed: Feed, query: str, target: Destination, repeat: int
 ) -> tuple[int, int]:
     """Insert the sound records. Gives how many name a person, and how many don't."""
     columns = {name: quoted(name) for name in [*feed.supplied, "source_file", "source_line"]}
@@ -162,7 +170,7 @@ def _faults(feed: Feed, query: str, repeat: int, unread: list[Unread]) -> str:
         where fault.r is not null"""
 
 
-def _keep_owners(work: Workspace, feed: Feed, query: str, target: Target) -> None:
+def _keep_owners(work: Workspace, feed: Feed, query: str, target: Destination) -> None:
     """Whoever a broken line may belong to must not pass for alive, or for unvaccinated."""
     owners = f"""
         select distinct person_id, source_file, source_line from {query}
@@ -222,7 +230,10 @@ def _listing(work: Workspace, feed: Feed, records: Records, unread: Unread) -> s
             return False
         if re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{1,4}", value):
             return unread.reader.kind == "date"
-        return counts.get(value, 0) >= 20 or not (personal or sum(map(str.isdigit, value)) > 4)
+        is_name = unread.reader.kind != "product" and re.fullmatch(_NAME, value)
+        return counts.get(value, 0) >= 20 or not (
+            personal or is_name or sum(map(str.isdigit, value)) > 4
+        )
 
     shown = [value for value in commonest if safe(value.strip())]
     listing = [f"{value.strip()[:_LONGEST]!r} ({counts[value]:,})" for value in shown]

@@ -81,6 +81,8 @@ def merge(
         from {numbered} where "is shared" and not "is first" """)
     for name in sorted(set(fields) - {"test_id", "person_id"}):
         differs = f"min({quoted(name)}) != max({quoted(name)})"
+        if name == "age":
+            differs = "max(age) - min(age) > 2"
         work.run(f"""
             insert into raw.intake_log
             select '{table}', *, {literal(name)}, 'reports disagree', 'flagged'

@@ -9,6 +9,7 @@ from vaxstudy.intake.files.part import SOUND
 from vaxstudy.intake.files.staging import stage
 from vaxstudy.intake.mapping.feeds import Columns, Feed, Files
 from vaxstudy.intake.mapping.lookups import look_up
+from vaxstudy.intake.mapping.peek import timeless
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted, trimmed
 from vaxstudy.intake.values.codes import BLANKS, TOTALS
 from vaxstudy.intake.values.dates import NO_DATE, TIME
@@ -18,7 +19,7 @@ from vaxstudy.study.mapping import Column, Condition, Input
 from vaxstudy.study.synonyms import fold
 
 # Kinds of value that are read, and that no table keeps.
-_SIGNALS = ("vaccinated", "dose_count", "unit")
+_SIGNALS = ("vaccinated", "dose_count", "dead", "alive", "unit")
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Records:
         self._is_filled = f"case {filled} else false end"
         self.is_wanted = self._all_of(feed.source.where)
         marked = [
-            f"coalesce({cells[name]} in {literals(void)}, false)"
+            f"coalesce({timeless(cells[name])} in {literals(void)}, false)"
             for name, void in feed.void.items()
         ]
         self.is_void = f"({' or '.join(marked) or 'false'})"
@@ -192,11 +193,12 @@ class Records:
                 self.remarks.append((code, reader, cells))
         if unread := {value: n for value, n in counts.items() if value not in meanings}:
             self.unread.append(Unread(reader, unread))
-        held = [value for value in counts if meanings.get(value, "") is not None]
-        table = self._work.table(f"(text varchar, meaning {sql_type(self._feed.table, name)})")
-        self._work.append(table, [held, [meanings.get(value) for value in held]])
+        held = [v for v in counts if meanings.get(v, "") is not None or reader.is_undated_dose(v)]
+        kind = sql_type(self._feed.table, name)
+        table = self._work.table(f"(text varchar, meaning {kind}, is_unread boolean)")
+        self._work.append(table, [held, [*map(meanings.get, held)], [v in unread for v in held]])
         present = f"({when} and {table}.text is not null)"
-        fault = f"if({present} and {table}.meaning is null, {literal(reader.fault)}, null)"
+        fault = f"if({present} and {table}.is_unread, {literal(reader.fault)}, null)"
         return _Term(
             f"if({when}, {table}.meaning, null)",
             present,

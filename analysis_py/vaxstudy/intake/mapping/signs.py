@@ -1,6 +1,6 @@
-"""Flags and counts that say a person was vaccinated, set against the doses on record."""
+"""Flags and counts that say a person was vaccinated, or is dead, set against the dates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from vaxstudy.errors import InputError
 from vaxstudy.findings import Finding
@@ -10,46 +10,103 @@ from vaxstudy.intake.mapping.identifiers import respell
 from vaxstudy.intake.mapping.records import Context, Records
 from vaxstudy.intake.sql import Workspace, quoted
 from vaxstudy.results.inputs import Extract
-from vaxstudy.study.catalogue import UNSPECIFIED
+from vaxstudy.study.catalogue import UNSPECIFIED, catalogue
+
+_OF_DEATH = ("dead", "alive")
+SIGNS = ("vaccinated", "dose_count", *_OF_DEATH)
+
+IsDose = Callable[[str | None, str | None], bool]
+"""Whether a product, with a record's word for its disease, is against a disease under study."""
 
 
-def add_undated_doses(
-    outer: Workspace, signs: Sequence[Feed], context: Context, extract: Extract
+def weigh_signs(
+    outer: Workspace, signs: Sequence[Feed], context: Context, extract: Extract, is_dose: IsDose
 ) -> None:
     """Give an undated dose to each person with fewer than they are said to have."""
     for feed in signs:
         [name] = feed.supplied - {"person_id"}
-        check_columns(feed.parts, feed.reads, "`vaccinated:`")
+        place = f"It is '{feed.columns[name][0].column}' in {feed.label}."
         with Workspace(outer.connection) as work:
-            records = Records(work, feed, context)
-            [query] = records.queries()
-            for unread in (one for one in records.unread if one.reader.name == name):
-                raise InputError(
-                    f"{unread.reader.where}: {sum(unread.counts.values()):,} values are neither "
-                    f"yes nor no. Write `vaccinated: {{column: ..., codes: {{THEIRS: true}}}}`."
-                )
-            said = work.table(f"""as
-                select person_id, source_file, source_line, {quoted(name)}::integer as doses
-                from {query} where "line state" = {SOUND} and person_id is not null""")
-            if context.mapping.identifiers == "loose":
-                respell(work, "vaccinations", said, "raw.persons", link=True)
-            [(denied, rows)] = work.run(f"""
-                select count(*) filter (doses = 0 and (source_file, source_line) in (
-                        select (source_file, source_line) from raw.vaccinations
-                        where dose_date is not null)),
-                    count(*)
-                from {said}""")
-            if denied:
-                detail = f"It is '{feed.columns[name][0].column}' in {feed.label}."
-                extract.findings.append(
-                    Finding("dose_despite_flag", detail, feed.table, denied, rows)
-                )
-            extract.records["vaccinations"] += work.number(f"""
-                insert into raw.vaccinations (person_id, product, source_file, source_line)
-                select distinct on (person_id) person_id, '{UNSPECIFIED}', source_file, source_line
-                from {said} left join (
-                    select person_id, count(distinct dose_date) as dated,
-                        bool_or(dose_date is null and product is not null) as has_undated
-                    from raw.vaccinations group by person_id) using (person_id)
-                where doses > coalesce(dated, 0) and not coalesce(has_undated, false)
-                order by person_id, source_file, source_line""")
+            said = _said(work, feed, name, context)
+            if name in _OF_DEATH:
+                extract.findings.extend(_undated_deaths(work, said, place))
+            elif "vaccinations" in extract.records:
+                doses = _doses(work, is_dose)
+                extract.findings.extend(_doubts(work, said, doses, place))
+                extract.records["vaccinations"] += _add_undated(work, said, doses)
+
+
+def _said(work: Workspace, feed: Feed, name: str, context: Context) -> str:
+    check_columns(feed.parts, feed.reads, "`vaccinated:`")
+    records = Records(work, feed, context)
+    [query] = records.queries()
+    for unread in (one for one in records.unread if one.reader.name == name):
+        raise InputError(
+            f"{unread.reader.where}: {sum(unread.counts.values()):,} values are neither yes nor "
+            "no. Write `vaccinated: {column: ..., codes: {THEIRS: true}}`."
+        )
+    said = work.table(f"""as
+        select person_id, source_file, source_line, {quoted(name)}::integer as number
+        from {query} where "line state" = {SOUND} and person_id is not null""")
+    if context.mapping.identifiers == "loose":
+        respell(work, "vaccinations", said, "raw.persons", link=True)
+    return said
+
+
+def _doses(work: Workspace, is_dose: IsDose) -> str:
+    """A subquery of the doses under study, each with the length of its product's course."""
+    found = work.run("select distinct product, disease from raw.vaccinations")
+    rows = [
+        (product, word, catalogue()[product].doses if product in catalogue() else None)
+        for product, word in found
+        if is_dose(product, word)
+    ]
+    studied = work.table("(name varchar, word varchar, course integer)")
+    if rows:
+        work.append(studied, zip(*rows, strict=True))
+    return f"""(
+        from raw.vaccinations inner join {studied}
+        on product is not distinct from name and disease is not distinct from word)"""
+
+
+def _add_undated(work: Workspace, said: str, doses: str) -> int:
+    return work.number(f"""
+        insert into raw.vaccinations (person_id, product, source_file, source_line)
+        select distinct on (person_id) person_id, '{UNSPECIFIED}', source_file, source_line
+        from {said} left join (
+            select person_id, count(distinct dose_date) as dated,
+                min(coalesce(course, 1)) as shortest,
+                bool_or(dose_date is null and product is not null) as has_undated
+            from {doses} group by person_id) using (person_id)
+        where if(number < 0, coalesce(shortest, 1) - number - 1, number) > coalesce(dated, 0)
+            and not coalesce(has_undated, false)
+        order by person_id, source_file, source_line""")
+
+
+def _doubts(work: Workspace, said: str, doses: str, place: str) -> Iterator[Finding]:
+    # Beside a test, the flag may be of that day.
+    denied = work.number(f"""
+        select count(distinct (source_file, source_line))
+        from {said} inner join {doses} as doses using (source_file, source_line)
+        left join raw.tests using (source_file, source_line)
+        where number = 0 and dose_date < coalesce(sample_date, report_date, 'infinity')""")
+    [(rows, noes, blanks)] = work.run(f"""
+        select count(*), count(*) filter (number = 0), count(*) filter (
+            number is null and person_id not in (
+                select person_id from {said} where number is not null
+                union all select person_id from {doses} where dose_date is not null))
+        from {said}""")
+    if denied:
+        yield Finding("dose_despite_flag", place, "vaccinations", denied, rows)
+    # Where nobody has a no, a blank is one.
+    if blanks and noes:
+        yield Finding("blank_vaccination_status", place, "persons", blanks, rows)
+
+
+def _undated_deaths(work: Workspace, said: str, place: str) -> Iterator[Finding]:
+    [(dead, undated)] = work.run(f"""
+        select count(distinct person_id), count(distinct person_id) filter (
+            person_id not in (select person_id from raw.persons where death_date is not null))
+        from {said} where number = 1""")
+    if undated:
+        yield Finding("dead_without_date", place, "persons", undated, dead)

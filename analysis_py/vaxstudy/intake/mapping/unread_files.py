@@ -11,6 +11,8 @@ from vaxstudy.intake.files.binary import Workbook
 from vaxstudy.intake.files.opener import Opener
 from vaxstudy.intake.files.part import names_found
 from vaxstudy.intake.mapping.feeds import Feed, Files
+from vaxstudy.intake.mapping.peek import is_brand, top_rows
+from vaxstudy.intake.sql import Workspace
 from vaxstudy.study.headings import is_ignored, role
 from vaxstudy.study.input_tables import REQUIRED, TABLES
 from vaxstudy.study.mapping import Source
@@ -20,11 +22,18 @@ _MOST_OPENED, _MOST_NAMED = 50, 20
 # Opening a file reads it whole, to learn its encoding. The top of a text file is enough here.
 _TOP_BYTES, _LARGEST_OPENED = 1 << 16, 1 << 28
 
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d")
+_WORDS = {
+    "vaccinations": r"vaccin|vac[ui]n|immuni[sz]|dos(e|is)|impf",
+    "persons": r"death|mortal|defunc|obito|deces",
+}
+
 Verdict = tuple[str, str | None]
 """A name, and the table that it looks like more of."""
 
 
 def unread_files(
+    work: Workspace,
     files: Files,
     feeds: Sequence[Feed],
     passed_over: Mapping[str, int],
@@ -36,7 +45,7 @@ def unread_files(
     for index, name in enumerate([*passed_over, *members]):
         table = _by_name(name, feeds)
         if not table and index < _MOST_OPENED and name in passed_over:
-            table = _by_header(_header(files, name, feeds), feeds)
+            table = _by_content(_top(work, files, name, feeds), feeds)
         verdicts[name] = table if table in tables else None
     for table in (*TABLES, None):
         names = [name for name, like in verdicts.items() if like == table]
@@ -66,18 +75,15 @@ def _sheets(feeds: Sequence[Feed]) -> Iterator[Verdict]:
                 feed.table
                 for feed, book in books
                 if book.name == name
-                and any(
-                    names_found(row, feed.reads) > 1
-                    or _shape(row) == _shape(book.tops[book.sheet][-1])
-                    for row in book.tops[title]
-                )
+                and any(_is_like(row, book.tops[book.sheet][-1], feed) for row in book.tops[title])
             )
             yield f"{name}, sheet {title}", next(alike, None)
 
 
-def _shape(row: Sequence[str]) -> list[int]:
-    """Where its dates are. A row without any is like no other."""
-    return [i for i, cell in enumerate(row) if re.match(r"\d+[-/.]\w+[-/.]\d", cell)] or [id(row)]
+def _is_like(row: Sequence[str], record: Sequence[str], feed: Feed) -> bool:
+    """Whether it is the feed's header, or has its dates where one of its records has."""
+    dates = [[i for i, cell in enumerate(cells) if _DATE.match(cell)] for cells in (row, record)]
+    return names_found(row, feed.reads) > 1 or (len(row) > 2 and [] != dates[0] == dates[1])
 
 
 def _by_name(name: str, feeds: Sequence[Feed]) -> str | None:
@@ -86,11 +92,21 @@ def _by_name(name: str, feeds: Sequence[Feed]) -> str | None:
             re.sub(r"(?i)[\W_]*(part|copy|extra|new|\d|[\W_])*$", "", folder.stem(Path(file)))
         )
 
-    named = (feed.table for feed in feeds if bare(name) in {bare(p.name) for p in feed.parts})
-    return next(named, None) or synonyms("table").get(bare(name)) if bare(name) else None
+    for feed in feeds:
+        folders = {
+            Path(part.name).parent
+            for part in feed.parts
+            if len(feed.parts) > 1 or Path(part.name).parent.name == feed.table
+        }
+        is_alike = bare(name) and bare(name) in {bare(part.name) for part in feed.parts}
+        if is_alike or (Path(name).name.startswith("_") and Path(name).parent in folders):
+            return feed.table
+    said = (table for table, words in _WORDS.items() if re.search(words, bare(name)))
+    return synonyms("table").get(bare(name)) or next(said, None)
 
 
-def _header(files: Files, name: str, feeds: Sequence[Feed]) -> list[str]:
+def _top(work: Workspace, files: Files, name: str, feeds: Sequence[Feed]) -> list[list[str]]:
+    """Its header and first rows, or nothing if it cannot be opened."""
     path, scratch = files.folder / name, files.scratch / "unread"
     scratch.mkdir(exist_ok=True)
     try:
@@ -103,12 +119,14 @@ def _header(files: Files, name: str, feeds: Sequence[Feed]) -> list[str]:
         elif path.suffix.lower() not in folder.PARQUET and path.stat().st_size > _LARGEST_OPENED:
             return []
         expected = [column for feed in feeds for column in feed.reads]
-        return Opener(scratch).open(name, path, Source(), expected)[0].header
+        part = Opener(scratch).open(name, path, Source(), expected)[0]
+        return [part.header, *([cell or "" for cell in row] for row in top_rows(work, part, 20))]
     except (InputError, OSError):
         return []
 
 
-def _by_header(header: list[str], feeds: Sequence[Feed]) -> str | None:
+def _by_content(top: list[list[str]], feeds: Sequence[Feed]) -> str | None:
+    header = top[0] if top else []
     for feed in feeds:
         if names_found(header, feed.reads) == len(set(map(fold, feed.reads))) > 1:
             return feed.table
@@ -118,4 +136,7 @@ def _by_header(header: list[str], feeds: Sequence[Feed]) -> str | None:
         needed = [("death_date",)] if table == "persons" else REQUIRED[table][1:2]
         if all(roles.intersection(group) for group in needed):
             return table
-    return None
+    dated = [cell for row in top if any(map(_DATE.match, row)) for cell in row]
+    if any(map(is_brand, dated)):
+        return "vaccinations"
+    return "tests" if any(fold(cell) in synonyms("result") for cell in dated) else None

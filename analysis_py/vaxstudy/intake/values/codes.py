@@ -40,3 +40,21 @@ def parse_codes(values: Collection[str], kind: str) -> dict[str, str | None]:
     words = vocabulary(kind, values)
     known = (value for value in values if fold(value) in words or value.strip() in BLANKS)
     return {value: words.get(fold(value)) or None for value in known}
+
+
+def doses_had(texts: Collection[str]) -> dict[str, str | None]:
+    """The fewest doses that a flag implies: -1 is a full course, and -2 one more than that.
+
+    Whoever is of unknown status must not pass for having had none.
+    """
+    flags = vocabulary("flag", texts)
+    words = {word: "0" if flag == "false" else "1" for word, flag in flags.items()}
+    words |= {word: n for word, n in synonyms("vaccinated").items() if word != n}
+    return {text: words[fold(text)] for text in texts if fold(text) in words}
+
+
+def is_dead(texts: Collection[str], flag_of_death: str) -> dict[str, str | None]:
+    """1 for the dead, and 0 for anyone else."""
+    words = {word: flag == flag_of_death for word, flag in vocabulary("flag", texts).items()}
+    words |= {w: m == "true" for w, m in synonyms("vital_status").items() if w != m}
+    return {text: str(int(words[fold(text)])) for text in texts if fold(text) in words}

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from vaxstudy.errors import InputError, suggest
-from vaxstudy.intake.values.codes import BLANKS, NULLS, vocabulary
+from vaxstudy.intake.values.codes import BLANKS, NULLS, doses_had, is_dead, vocabulary
 from vaxstudy.intake.values.dates import first_days, is_placeholder, parse_dates
 from vaxstudy.intake.values.numbers import decimal_text, parse_ages, parse_numbers
 from vaxstudy.intake.values.products import looks_like_cvx, parse_products
@@ -19,16 +19,8 @@ _RANGES = {"year": (1850, 2200), "age": (0, 130), "dose_number": (0, 99), "dose_
 _FREE_TEXT = ("text", "identifier")
 _OPEN_CODES = ("variant", "code_system")
 _CODES = (
-    "flag",
-    "sex",
-    "product",
-    "test_type",
-    "result",
-    "reason",
-    "severity",
-    "kind",
-    "unit",
-    "vaccinated",
+    *("flag", "sex", "product", "test_type", "result", "reason", "severity", "kind"),
+    *("unit", "vaccinated", "dead", "alive"),
 )
 
 # A value's meaning, or None for no value. A value that cannot be read is left out.
@@ -81,6 +73,11 @@ class Reader:
     def advice(self) -> str:
         if self.choice.lookup:
             return f"Add them to {self.choice.lookup.file}, or set `otherwise: missing`."
+        if self.name == "dose_date":
+            return (
+                "Correct them. List under `missing:` in `input:` only words that mean no dose: for "
+                "a dose on an unknown day, raise `max_rejected`, and the person is excluded."
+            )
         if self.kind not in _CODES:
             return "Correct them, or list words for no value under `missing:` in `input:`."
         start = f"Under `input:`, write `codes: {{{self.name}: {{THEIRS: OURS}}}}`, where ours is"
@@ -102,7 +99,7 @@ class Reader:
             key = self.key(text)
             if text in self.codes or (folded and fold(key) in folded):
                 meanings[value] = self._declared(self.codes.get(text, folded.get(fold(key))))
-            elif text in missing:
+            elif self.is_undated_dose(text) or (text in missing and not self._is_unknown(text)):
                 meanings[value] = None
             elif lookup is None:
                 # Beside a registry's own numbering, 1 needn't be yes, nor 208 a CVX code.
@@ -121,6 +118,14 @@ class Reader:
             return meanings
         rest = None if self.choice.otherwise == "missing" else self.choice.otherwise
         return dict.fromkeys(values, self._declared(rest)) | meanings
+
+    def is_undated_dose(self, text: str) -> bool:
+        """`unknown` is no date, yet it says that there was a dose."""
+        return self.name == "dose_date" and bool(text.strip()) and fold(text) in synonyms("unknown")
+
+    def _is_unknown(self, text: str) -> bool:
+        """An unknown vaccination status is a value, even where `missing` lists its word."""
+        return self.kind == "vaccinated" and bool(text) and fold(text) in synonyms("unknown")
 
     def key(self, text: str) -> str:
         return (
@@ -153,7 +158,9 @@ class Reader:
         if self.kind == "product":
             return parse_products(texts, self.products, is_cvx)
         if self.kind == "vaccinated":
-            return _doses_had(texts)
+            return doses_had(texts)
+        if self.kind in ("dead", "alive"):
+            return is_dead(texts, "true" if self.kind == "dead" else "false")
         if self.kind in _FREE_TEXT:
             return {text: text or None for text in texts}
         if self.kind == "date":
@@ -224,11 +231,3 @@ class Reader:
 
     def constant(self) -> str | None:
         return self._declared(self.choice.value)
-
-
-def _doses_had(texts: Collection[str]) -> Meanings:
-    """The fewest doses that a flag implies. Whoever is of unknown status must not pass for none."""
-    flags = vocabulary("flag", texts)
-    words = {word: "0" if flag == "false" else "1" for word, flag in flags.items()}
-    words |= {word: n for word, n in synonyms("vaccinated").items() if not word.isdigit()}
-    return {text: words[fold(text)] for text in texts if fold(text) in words}
