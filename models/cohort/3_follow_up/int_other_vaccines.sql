@@ -1,4 +1,4 @@
--- One row per dose against another disease and cohort sample, as a `vaccine` event with an ATC code.
+-- One row per dose against another disease and cohort sample, as an event with an ATC code.
 {{ config(materialized='view') }}
 
 select
