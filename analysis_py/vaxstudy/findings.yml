@@ -181,6 +181,11 @@ implausible_age:
   what: Persons are over 115 years old, and were kept.
   effect: They may be matched with people of another age, or be long dead and pass for unvaccinated.
   setting: Limit `population.ages`, or list the placeholder under `missing:` in `input:`.
+missing_age:
+  grade: doubt
+  what: Persons have no birth date or age.
+  effect: A study that limits or matches on age leaves them out, and VE describes the rest.
+  setting: Link their births from another source.
 death_without_date:
   grade: fault
   what: Persons died of the disease on no date, and count as alive.
@@ -290,6 +295,11 @@ inconsistent_doses:
   what: Persons were excluded for a dose history that cannot be used.
   effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
   setting: The findings on vaccinations give the causes.
+doses_capped:
+  grade: warn
+  what: The only source of doses is a notification form, which has room for a few.
+  effect: People with a booster pass for having had none, which raises the VE of the last dose that it holds.
+  setting: Link the dose register, and leave this layout's doses out with `tables:`.
 other_vaccine:
   grade: note
   what: Doses against another disease count as `vaccine` events, not as doses.

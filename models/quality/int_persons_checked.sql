@@ -85,5 +85,6 @@ select
         when has_placeholder then 'placeholder_date'
         when given_age > 115 or (born_on < date '1905-01-01' and death_date is null)
             then 'implausible_age'
+        when born_on is null and given_age is null then 'missing_age'
     end as note
 from compared

@@ -42,6 +42,7 @@ unit_tests:
           aged_130,,,130,false
           aged_131,,,131,false
           undated_death,,,50,true
+          ageless,,,,false
     expect:
       format: csv
       rows: |
@@ -55,6 +56,7 @@ unit_tests:
         aged_130,,implausible_age
         aged_131,impossible_age,implausible_age
         undated_death,,death_without_date
+        ageless,,missing_age
 
   - name: spells_share_one_life_or_reject_the_person
     model: int_persons_checked
@@ -62,14 +64,14 @@ unit_tests:
       - input: ref('stg_persons')
         format: csv
         rows: |
-          source_line,person_id,sex,region,enrol_start,enrol_end,death_date
-          1,mover,male,north,2010-01-01,2014-12-31,
-          2,mover,,south,2015-01-01,,2021-03-01
-          3,two_people,male,north,2010-01-01,2014-12-31,
-          4,two_people,female,north,2015-01-01,,
-          5,undated_move,male,north,,,
-          6,undated_move,male,south,,,
-          7,backwards,male,north,2015-01-02,2015-01-01,
+          given_age,source_line,person_id,sex,region,enrol_start,enrol_end,death_date
+          41,1,mover,male,north,2010-01-01,2014-12-31,
+          42,2,mover,,south,2015-01-01,,2021-03-01
+          43,3,two_people,male,north,2010-01-01,2014-12-31,
+          44,4,two_people,female,north,2015-01-01,,
+          45,5,undated_move,male,north,,,
+          46,6,undated_move,male,south,,,
+          47,7,backwards,male,north,2015-01-02,2015-01-01,
     expect:
       format: csv
       rows: |

@@ -123,6 +123,7 @@ def test_esus_2022_holds_several_tests_and_doses_on_a_row(read):
         ("A", "2021-08-04", "covid19_unspecified", 2),
         ("C", None, "unspecified", None),
     ]
+    assert loaded.found("doses_capped")
 
 
 def test_init_recognises_esus_2022(data):

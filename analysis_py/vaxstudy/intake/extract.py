@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from duckdb import DuckDBPyConnection
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.findings import Finding
 from vaxstudy.intake import layouts, omop
 from vaxstudy.intake.files.folder import describe, passed_over
 from vaxstudy.intake.files.staging import reading_settings
@@ -185,6 +186,9 @@ def _reject_doubtful(work: Workspace, persons: str, doubtful: str) -> None:
 
 def _review(work: Workspace, feeds: list[Feed], extract: Extract) -> None:
     table = feeds[0].table
+    if table == "vaccinations" and all(f.repeat and f.source.name in layouts.NAMES for f in feeds):
+        detail = f"{feeds[0].label} holds {len(feeds[0].repeat)}."
+        extract.findings.append(Finding("doses_capped", detail, table))
     if table in TAKE_FURTHER_COLUMNS:
         extract.offered.update(checks.offered(feeds))
         text = [
