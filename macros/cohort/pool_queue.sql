@@ -1,4 +1,4 @@
-{# Each stratum's possible controls in one random queue, which opens on the day of its first vaccinee. #}
+{# Each stratum's possible controls, once for each of their stays, in one random queue, which opens on the day of its first vaccinee. #}
 {% macro pool_queue(pool, stratum, vaccinees) -%}
 with
 
@@ -18,7 +18,8 @@ select
         -- A shuffle hashes the place, so those who enter later must not move anyone's.
         order by
             greatest(spells.first_day, strata.opens_on),
-            {{ vaxstudy.draw('samples', ["'" ~ pool ~ "'", 'spells.person_id']) }}
+            {{ vaxstudy.draw('samples', ["'" ~ pool ~ "'", 'spells.person_id']) }},
+            spells.last_day
     ) - 1 as place
 from {{ ref('int_cohort_spells') }} as spells
 inner join strata on spells.sample_id = strata.sample_id and spells.{{ stratum }} = strata.stratum

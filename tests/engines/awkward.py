@@ -62,8 +62,34 @@ def write(folder):
         rows = pd.read_csv(data / f"{table}.csv", dtype=str, keep_default_na=False)
         assert old in set(rows[column])
         rows.replace({column: {old: new}}).to_csv(data / f"{table}.csv", index=False)
+    _add_habits(data)
     for study in (REPEAT_TESTERS, LATE_ENTRY, _spain_with_fewer_fits()):
         (folder / f"{study['name']}.yml").write_text(yaml.safe_dump(study, sort_keys=False))
+
+
+def _add_habits(data):
+    """Movers, returners, flu shots, panels, stray spellings and unlinked identifiers."""
+    persons, doses, tests = (
+        pd.read_csv(data / f"{table}.csv", dtype=str, keep_default_na=False) for table in TABLES[:3]
+    )
+    settled = persons.query("enrol_end == '' and enrol_start < '2020'")
+    tests["pathogen"] = "SARS-CoV-2"
+    further = {
+        "persons": [
+            persons,
+            settled[:200].assign(region="west", enrol_start="2021-05-01"),
+            settled[200:400].assign(enrol_end="2021-04-15"),
+            settled[200:400].assign(region="WÉST", enrol_start="2021-06-01"),
+        ],
+        "vaccinations": [
+            doses,
+            doses[:300].assign(product="QIV"),
+            doses[:3].assign(person_id="0" + doses["person_id"][:3].str.lower()),
+        ],
+        "tests": [tests, tests[:300].assign(pathogen="Flu 'A' | \\", result="positive")],
+    }
+    for table, parts in further.items():
+        pd.concat(parts).to_csv(data / f"{table}.csv", index=False)
 
 
 def _spain_with_fewer_fits():
@@ -100,3 +126,11 @@ def assert_same(run, reference, tables=("estimates", "attrition", "characteristi
         ours, theirs = run.table(table), reference.table(table)
         theirs = theirs[theirs["study"].isin(run.studies)].reset_index(drop=True)
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True, check_dtype=False)
+    assert _findings(run) == _findings(reference, run.studies)
+
+
+def _findings(run, studies=None):
+    """Those with a count: the others are about the files themselves."""
+    rows = run.findings.dropna(subset="records").fillna({"study": ""})
+    rows = rows[rows["study"].isin(["", *(studies or run.studies)])]
+    return sorted(rows[["study", "code", "table_name", "records"]].to_numpy().tolist())

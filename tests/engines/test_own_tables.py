@@ -50,7 +50,7 @@ def test_tables_give_what_files_give_and_bad_ones_change_nothing(
     marts = postgres("table of_own.samples")
 
     postgres("update own.persons set \"Sex\" = 'Maria Silva' where person_id <= 'P00000003'")
-    with pytest.raises(vaxstudy.InputError, match=r"own.persons has 3 values of sex") as refusal:
+    with pytest.raises(vaxstudy.InputError, match=r"own.persons has 6 values of sex") as refusal:
         run_on("own", small, out)
     assert "Maria" not in str(refusal.value)
     assert postgres("table of_own.samples") == marts

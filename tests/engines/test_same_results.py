@@ -19,6 +19,10 @@ def test_the_data_reaches_the_hard_cases(reference):
     assert set(pools["pool"]) == {1, 2}
     assert reference.matched_sets("late_entry")["birth_year"].max() == 2003
     assert reference.estimates.query("subgroup == 'quoted'")["exposed_cases"].item() > 0
+    habits = {"further_spell", "outside_enrolment", "other_vaccine", "other_pathogen"}
+    assert habits | {"identifier_differs", "spelt_in_several_ways"} <= set(
+        reference.findings["code"]
+    )
 
 
 def _in_postgres(run, sql):
@@ -83,3 +87,12 @@ def test_an_engine_equals_duckdb(target, names, inspect, small, reference, tmp_p
 def _assert_no_password(folder, password):
     for path in folder.rglob("*"):
         assert not (path.is_file() and password[:16].encode() in path.read_bytes()), path
+
+
+@pytest.mark.slow
+def test_check_on_postgres_finds_the_same_and_leaves_nothing(small, reference, postgres):
+    schemas = postgres("select nspname from pg_namespace order by 1")
+    found = vaxstudy.check(small / "late_entry.yml", small / "data", target="postgres").findings
+    own = reference.findings.query("study == 'late_entry'")
+    assert list(found.dropna(subset="study")["message"]) == list(own["message"]) != []
+    assert postgres("select nspname from pg_namespace order by 1") == schemas

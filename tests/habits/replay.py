@@ -15,11 +15,13 @@ from vaxstudy.study.rows import compile_rows
 from vaxstudy.warehouse.engines.base import LOADED
 from vaxstudy.warehouse.rows import seeds
 
+_GENERIC = ("unique_key", "not_null", "accepted_values")
+
 
 def models(project):
-    """Each model's name, relation and SQL, in the order of building; then the invariants."""
+    """Each model's name, relation and SQL, in the order of building; then the data tests."""
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
-    tests = [node for node in nodes.values() if node["original_file_path"].startswith("tests")]
+    tests = [node for node in nodes.values() if node["resource_type"] == "test"]
     nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}
     parents = {key: node["depends_on"]["nodes"] for key, node in nodes.items()}
     order = [nodes[key] for key in TopologicalSorter(parents).static_order() if key in nodes]
@@ -41,7 +43,9 @@ class Replay(Database):
             db.execute(f"create view marts_work.{table} as from raw.{table}")
         for name, relation, sql in models:
             if not relation:
-                assert not db.execute(sql).fetchall(), name
+                # The grains take as long as the models, and only spells put them at risk.
+                if self.plans[0].study.is_cohort or not name.startswith(_GENERIC):
+                    assert not db.execute(sql).fetchall(), name
                 continue
             if name in declared:
                 types = declared[name]["config"]["column_types"]

@@ -54,3 +54,57 @@ def test_si_pni_drops_deleted_doses_and_keeps_influenza_apart(replay):
         if (f.code, f.table) == ("record_withdrawn", "vaccinations")
     ]
     assert withdrawn == [134]
+
+
+def test_omop_observation_periods_are_spells_and_a_source_code_is_a_dose(replay):
+    number = {row["person_id"]: n + 1 for n, row in enumerate(CLEAN.persons)}
+    away = set(CLEAN.with_doses(2)[:20])
+    files = {
+        "person": [
+            {"person_id": n, "gender_concept_id": 8507, "year_of_birth": 1960}
+            for n in number.values()
+        ],
+        "observation_period": [
+            {
+                "person_id": n,
+                "observation_period_start_date": start,
+                "observation_period_end_date": end,
+            }
+            for who, n in number.items()
+            for start, end in [
+                ("2010-01-15", "2015-06-30"),
+                ("2021-10-01" if who in away else "2017-01-15", "2022-12-31"),
+            ]
+        ],
+        "drug_exposure": [
+            {"person_id": number[row["person_id"]], "drug_concept_id": [0, 1759206, 724907][n % 3]}
+            | {"drug_exposure_start_date": row["dose_date"], "drug_source_value": "208"}
+            for n, row in enumerate(CLEAN.vaccinations)
+        ],
+        "measurement": [
+            {"measurement_id": n, "person_id": number[row["person_id"]], "value_as_concept_id": 0}
+            | {
+                "measurement_concept_id": [757677, 706163][n % 2],
+                "measurement_date": row["sample_date"],
+            }
+            | {"value_source_value": row["result"]}
+            for n, row in enumerate(CLEAN.tests)
+        ],
+    }
+    built = replay(Registry(files=files), input={"layout": "omop"}, matching={"exact": ["sex"]})
+    exposures = built.query("from marts.eligible_tests")["exposure"].value_counts().to_dict()
+    assert exposures == {"unvaccinated": 134, "one": 133, "two": 113}
+    assert built.codes("warn") == {"outside_enrolment"}
+
+
+def test_esus_drops_a_notification_that_is_marked_as_deleted(replay):
+    rows = [
+        {"person_id": row["person_id"], "sexo": "Feminino", "idade": 40, "evolucaoCaso": ""}
+        | dict.fromkeys(["dataNotificacao", "dataInicioSintomas", "dataTeste"], row["sample_date"])
+        | {"tipoTeste": "RT-PCR", "resultadoTeste": row["result"], "excluido": n < 7}
+        for n, row in enumerate(CLEAN.tests)
+    ]
+    registry = Registry(vaccinations=CLEAN.vaccinations, files={"esus_notifica": rows})
+    built = replay(registry, input={"layout": "esus_notifica"}, matching={"exact": ["sex"]})
+    assert len(built.query("from marts.eligible_tests")) == 393
+    assert built.found("record_withdrawn").records == 7

@@ -115,3 +115,15 @@ def test_a_database_that_is_cut_short_is_an_input_error(demo, tmp_path, kept):
         (tmp_path / "study.duckdb").write_bytes(file.read(kept))
     with pytest.raises(vaxstudy.InputError, match=r"study\.duckdb"):
         vaxstudy.open(tmp_path).table("estimates")
+
+
+@pytest.mark.slow
+def test_a_condition_on_the_pathogen_comes_before_one_test_stands_for_the_day(tmp_path):
+    registry, everyone = clean(), {row["person_id"] for row in CLEAN.persons}
+    registry.change("tests", everyone, pathogen="Target 1")
+    registry.copy("tests", everyone, pathogen="Target 2", result="positive")
+    study, data = registry.write(tmp_path, population={"where": {"pathogen": "Target 1"}})
+    run = vaxstudy.run(study, data, tmp_path / "out")
+    counted = "select sex, region, exposure, is_case, count(*) from marts.matched_sets group by all"
+    assert sorted(map(tuple, run.query(counted).to_numpy())) == CLEAN.counts()
+    assert run.warnings == [] and set(run.matched_sets("tn")["pathogen"]) == {"Target 1"}

@@ -93,8 +93,7 @@ class Target:
         if (wanted := sample.population.where.get("pathogen")) and wanted.any_of:
             return Pathogens([word for word in words if word not in wanted.values], [])
         unwanted = wanted.values if wanted else []
-        # A column of what was found says `negative` where nothing was.
-        words = [word for word in words if synonyms("result").get(fold(word)) != "negative"]
+        words = [word for word in words if not names_nothing(word)]
         named = {
             word: set() if _NO_SWAB.search(word) and self.disease in found else found
             for word in words
@@ -179,3 +178,8 @@ class Target:
         tests = (where.get("pathogen") for s in self._samples for where in s.filters.values())
         words = (word for test in tests if test and test.any_of for word in test.values)
         yield {disease for word in words for disease in diseases_in(word)}
+
+
+def names_nothing(pathogen: str) -> bool:
+    """A column of what was found says `negative` where nothing was."""
+    return synonyms("result").get(fold(pathogen)) == "negative"

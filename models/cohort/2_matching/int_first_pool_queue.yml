@@ -1,8 +1,8 @@
 models:
   - name: int_first_pool_queue
-    description: One row per possible control on the study's matching factors, with a random place.
+    description: One row per stay of a possible control on the study's matching factors, with a random place.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, stratum, place]}}
 
 unit_tests:
   - name: a_queue_holds_those_still_eligible_on_its_first_day_and_late_entrants_last

@@ -1,2 +1,2 @@
--- One row per possible control on the wider factors, with a random place.
+-- One row per stay of a possible control on the wider factors, with a random place.
 {{ pool_queue(2, 'wide_stratum', ref('int_second_pool_vaccinees')) }}

@@ -1,8 +1,8 @@
 models:
   - name: int_second_pool_queue
-    description: One row per possible control on the wider factors, with a random place.
+    description: One row per stay of a possible control on the wider factors, with a random place.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, person_id]}}
+      - unique_key: {arguments: {columns: [sample_id, stratum, place]}}
 
 unit_tests:
   - name: the_wider_queue_holds_everyone_in_the_wider_stratum

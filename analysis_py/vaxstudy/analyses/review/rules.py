@@ -6,6 +6,7 @@ import pandas as pd
 
 from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.findings import STOP_OVER, Finding
+from vaxstudy.study.disease import names_nothing
 from vaxstudy.study.plan import Plan
 
 _SHOWN = 5
@@ -78,7 +79,7 @@ def _pathogens(plan: Plan, counts: Counts, sample: str) -> Iterator[Finding]:
         )
     results = tests[tests["pathogen"].isin(others.index)].groupby("result")["records"].sum()
     negatives = tests[tests["result"] == "negative"]["pathogen"].dropna()
-    if list(results.index) == ["positive"] and not any(map(plan.target.diseases_in, negatives)):
+    if list(results.index) == ["positive"] and all(map(names_nothing, negatives)):
         yield Finding("pathogen_only_if_found", "", "tests", int(results.sum()), total, study)
     if total and named[named.index.isin(words.set_aside)].sum() == total:
         yield Finding("empty_table", f"No test is for {plan.target.disease}.", "tests", study=study)
