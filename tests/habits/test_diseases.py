@@ -4,6 +4,7 @@ import pytest
 
 from habits.conftest import COHORT
 from habits.registry import clean
+from vaxstudy.study import load_study
 from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.schema import Study
 
@@ -117,3 +118,11 @@ def test_a_column_of_what_was_found_keeps_its_negatives_and_warns_of_the_rest(re
     assert replay(registry).counts() == CLEAN.counts()
     registry.tests[0] |= {"organism": "Rhinovirus", "result": "positive"}
     assert replay(registry).codes("warn") == {"pathogen_only_if_found"}
+
+
+@pytest.mark.parametrize(
+    ("given", "ours"), [("covid", "covid19"), ("covid_19", "covid19"), ("flu", "influenza")]
+)
+def test_another_name_for_a_known_disease_is_refused(tmp_path, given, ours):
+    with pytest.raises(ValueError, match=f"write '{given}' as '{ours}'"):
+        load_study(CLEAN.write(tmp_path, disease=given)[0])

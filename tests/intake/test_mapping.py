@@ -279,3 +279,10 @@ def test_the_manuals_example_reads_what_it_says(read, data):
     assert loaded.rows("tests", "person_id, sample_date, result") == [
         ("A", "2021-02-01", "positive")
     ]
+
+
+def test_a_patients_disease_that_the_study_names_is_not_the_doses(read):
+    files = {"list.csv": "person_id,age,disease,dose_date,product\nA,40,influenza,2021-03-01,208\n"}
+    loaded = read(files, "{persons: list, vaccinations: list}", further=["disease"])
+    assert loaded.rows("persons", "disease") == ["influenza"]
+    assert loaded.rows("vaccinations", "disease") == [None]

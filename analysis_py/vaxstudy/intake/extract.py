@@ -51,7 +51,7 @@ def load(
     known beside the usual ones. Only `tables` are read, if given. A flag such as `vaccinated` is
     about the diseases of `studies`. Call it outside a transaction.
     """
-    taken = {*TABLES["persons"], *TABLES["tests"], "source_file", "source_line"}
+    taken = {*TABLES["persons"], *TABLES["tests"], "source_file", "source_line"} - {"pathogen"}
     named, further = further, sorted(set(further) - taken)
     extract = Extract()
     scratch.mkdir(parents=True, exist_ok=True)

@@ -15,6 +15,7 @@ from vaxstudy.study.analysis import (
     OnSample,
     RepeatedMatchings,
 )
+from vaxstudy.study.catalogue import diseases
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.monitoring import Hypothesis
 from vaxstudy.study.products import extended
@@ -23,6 +24,7 @@ from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.survival import CodeValidation, HazardRatios, Misclassification, Risks
+from vaxstudy.study.synonyms import fold
 from vaxstudy.study.variables import BUILT_IN, OF_CASES, OF_TESTS, RESERVED, variable
 from vaxstudy.study.windows import OPEN_END, REFERENCE, each_window
 
@@ -126,6 +128,16 @@ def _check_names(study: Study) -> None:
     factors = {f for name in (MAIN, *study.samples) for f in study.sample(name).factors}
     # A study that extends a preset may have taken a factor out.
     _known(("optional",), "matching factor", () if study.extends else study.optional, factors)
+    # `covid` would be a disease of the study's own, with none of the catalogue's products.
+    for name in filter(None, [study.disease, *(d for p in study.own_products for d in p.disease)]):
+        meant = [
+            ours for ours, words in diseases().items() if fold(name) in map(fold, (ours, *words))
+        ]
+        _refuse(
+            meant and name not in diseases(),
+            ("disease",),
+            f"write '{name}' as '{min(meant, default='')}'.",
+        )
     _known(("accept",), "finding", study.accept, kinds())
     taken = {
         "samples": [MAIN],

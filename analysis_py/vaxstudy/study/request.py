@@ -57,7 +57,7 @@ class Request:
 
     def plans(self, columns: Columns, offered: Collection[str], contents: Contents) -> list[Plan]:
         """Set the studies against the columns that the data supplied, and those that it could."""
-        further = further_by_table(columns)
+        further = further_by_table(columns, self.further)
         for name in sorted(set(further["persons"]) & set(further["tests"])):
             raise InputError(
                 f"Both persons and tests have a column '{name}'. Under `input`, map it to null "

@@ -28,7 +28,7 @@ def survey(engine: Engine, request: Request) -> Extract:
     for key in sorted(request.mapping.model_fields_set - {"types", "ignore"}):
         problem = "this maps files. With --input-schema, map your tables in views instead."
         raise request.files[0].error(("input", key), problem)
-    further = set(request.further) - {*TABLES["persons"], *TABLES["tests"]}
+    further = set(request.further) - ({*TABLES["persons"], *TABLES["tests"]} - {"pathogen"})
     schema = str(engine.options.input_schema)
     extract = Extract(settings=digest(schema))
     unread = {}

@@ -226,7 +226,7 @@ def _check_required(feed: Feed, supplied: set[str]) -> None:
 
 
 def _keep_in_one_table(feeds: dict[str, list[Feed]], name: str) -> None:
-    holders = [t for t, found in feeds.items() if any(name in feed.supplied for feed in found)]
+    holders = [t for t in TAKE_FURTHER_COLUMNS if any(name in f.supplied for f in feeds.get(t, []))]
     if len(holders) < 2:
         return
     chosen = [table for table in holders if any(feed.maps(name) for feed in feeds[table])]

@@ -59,7 +59,7 @@ class Unmapped:
         dropped = {
             name
             for name in ("disease", "pathogen")
-            if not feed.maps(name) and name not in self._named
+            if not (feed.maps(name) or (name == "pathogen" and name in self._named))
             if is_ignored(name, settled) or (name == "disease" and self._is_shared(feed))
             if name == "pathogen" or "product" in feed.supplied
         }
