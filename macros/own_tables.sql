@@ -52,6 +52,10 @@
     {%- endfor -%}
     {#- The columns that `vaxstudy compile` found, by table. -#}
     {%- set listed = var('input_tables', none) -%}
+    {#- Only `vaxstudy compile` can tell which words are for another disease. -#}
+    {%- for column in ('pathogen', 'disease') if listed is none and column in vaxstudy.input_columns()[name] -%}
+        {%- do kinds.update({column: ['covid19']}) -%}
+    {%- endfor -%}
     {%- if execute and name != 'intake_log' and (listed is none or name in listed) -%}
         {%- for column, type in vaxstudy.columns_of(relation) -%}
             {%- if column | lower in found -%}
@@ -106,7 +110,11 @@
         {%- do problems.append(count ~ ' values of ' ~ column ~ ' that are not ' ~ read[column].expected) -%}
     {%- endfor -%}
     {%- if problems -%}
-        {{ vaxstudy.refuse(relation, 'has ' ~ problems | join('; and ') ~ '. In a view, translate them or make them null.') }}
+        {#- With its disease made null, an influenza test would count as a COVID-19 one. -#}
+        {%- set cure = 'translate them' ~ (
+            ', and leave out the rows of other diseases.' if 'covid19' in problems | join else ' or make them null.'
+        ) -%}
+        {{ vaxstudy.refuse(relation, 'has ' ~ problems | join('; and ') ~ '. In a view, ' ~ cure) }}
     {%- endif -%}
 {%- endmacro %}
 

@@ -27,7 +27,7 @@ def write_studies(folder: Path) -> None:
             columns = ", ".join(f"{name} {kind}" for name, kind in types.items())
             connection.execute(f"create table {table} ({columns})")
             for row in rows.get(table, []):
-                connection.table(table).insert([row[name] for name in types])
+                connection.table(table).insert([row.get(name) for name in types])
             _write(connection, f"select * from {table}", folder / "studies" / f"{table}.csv")
 
 

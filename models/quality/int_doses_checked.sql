@@ -21,7 +21,10 @@ named as (
         -- A record's own word for its disease outranks a maker's name.
         case
             when not words.is_studied then null
-            when vaccines.product is not null then vaccines.product
+            when vaccines.counts_as is not null then doses.product
+            -- Only a product that is known to be against something else is no dose.
+            when doses.product is not null and coalesce(vaccines.product, products.product) is null
+                then doses.product
             when words.is_studied then 'unspecified'
         end as studied_product,
         coalesce(doses.product, words.word) is not null as is_known
@@ -29,6 +32,7 @@ named as (
     cross join histories
     left join vaccines
         on histories.history_id = vaccines.history_id and doses.product = vaccines.product
+    left join {{ ref('products') }} as products on doses.product = products.product
     left join {{ ref('study_disease_words') }} as words
         on histories.history_id = words.history_id and doses.given_against = words.word
 )
@@ -45,7 +49,7 @@ select
     doses.given_number,
     doses.doses_counted_from,
     coalesce(vaccines.counts_as = doses.unspecified, false) as is_unspecified,
-    vaccines.same_dose_days,
+    coalesce(vaccines.same_dose_days, 3) as same_dose_days,
     vaccines.min_days_between_doses,
     doses.source_file,
     doses.source_line,

@@ -20,7 +20,10 @@ unit_tests:
           1,New,New,,,2021-06-01,2021-07-01
           1,X2,X2,X,2021-09-01,,
           1,X3,X,X,2021-09-01,,
+          1,OwnFlu,,,,,
           1,unspecified,covid19_unspecified,,,,
+      - input: ref('products')
+        rows: [{product: QIV}]
       - input: ref('int_persons')
         rows: [{person_id: a, born_on: 2021-01-10, death_date: 2021-12-01}]
       - input: ref('study_disease_words')
@@ -75,7 +78,10 @@ unit_tests:
           1,New,New,,,2021-06-01,2021-07-01
           1,X2,X2,X,2021-09-01,,
           1,X3,X,X,2021-09-01,,
+          1,OwnFlu,,,,,
           1,unspecified,covid19_unspecified,,,,
+      - input: ref('products')
+        rows: [{product: QIV}]
       - input: ref('int_persons')
         rows: [{person_id: a, born_on: 2021-01-10, death_date: 2021-12-01}]
       - input: ref('study_disease_words')
@@ -96,6 +102,8 @@ unit_tests:
           6,a,2021-09-01,,COVID
           7,a,2021-09-01,,flu
           8,a,2021-09-01,,other words
+          9,a,2021-09-01,Uncatalogued,
+          10,a,2021-09-01,OwnFlu,
     expect:
       format: csv
       rows: |
@@ -108,3 +116,5 @@ unit_tests:
         6,covid19_unspecified,,
         7,,other_vaccine,
         8,,missing_product,
+        9,Uncatalogued,,
+        10,OwnFlu,other_vaccine,

@@ -56,6 +56,7 @@ seeds:
     description: >
       One row per history and product against its disease. Samples share a history when they read
       the doses alike. A formulation counts as its original, unless the study names it.
+      A study's own product against another disease has no counts_as.
     config:
       column_types:
         history_id: integer

@@ -74,6 +74,7 @@ def _add_habits(data):
     )
     settled = persons.query("enrol_end == '' and enrol_start < '2020'")
     tests["pathogen"] = "SARS-CoV-2"
+    flu = tests[:300].assign(test_id="F" + tests["test_id"][:300], result="positive")
     further = {
         "persons": [
             persons,
@@ -86,7 +87,7 @@ def _add_habits(data):
             doses[:300].assign(product="QIV"),
             doses[:3].assign(person_id="0" + doses["person_id"][:3].str.lower()),
         ],
-        "tests": [tests, tests[:300].assign(pathogen="Flu 'A' | \\", result="positive")],
+        "tests": [tests, flu.assign(pathogen="Flu 'A' | \\")],
     }
     for table, parts in further.items():
         pd.concat(parts).to_csv(data / f"{table}.csv", index=False)
@@ -130,7 +131,8 @@ def assert_same(run, reference, tables=("estimates", "attrition", "characteristi
 
 
 def _findings(run, studies=None):
-    """Those with a count: the others are about the files themselves."""
+    """Each study's own, and those on the data that don't depend on what its companions read."""
     rows = run.findings.dropna(subset="records").fillna({"study": ""})
-    rows = rows[rows["study"].isin(["", *(studies or run.studies)])]
+    shared = ["further_spell", "identifier_differs", "other_vaccine", "spelt_in_several_ways"]
+    rows = rows[rows["study"].isin(studies or run.studies) | rows["code"].isin(shared)]
     return sorted(rows[["study", "code", "table_name", "records"]].to_numpy().tolist())

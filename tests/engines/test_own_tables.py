@@ -143,9 +143,14 @@ def test_another_dbt_project_can_import_the_models(small, reference, tmp_path):
     (tmp_path / "models").mkdir()
     (tmp_path / "models/ours.sql").write_text("select * from {{ ref('vaxstudy', 'samples') }}")
 
-    for command in ("deps", "build"):
-        status, said = needs.dbt(tmp_path, command)
-        assert status == 0, said
+    assert needs.dbt(tmp_path, "deps")[0] == 0
+    status, said = needs.dbt(tmp_path, "run", "--select", "stg_tests")
+    assert status and "leave out the rows of other diseases" in " ".join(said.split())
+    with duckdb.connect(tmp_path / "theirs.duckdb") as connection:
+        connection.execute("delete from registry.tests where pathogen != 'SARS-CoV-2'")
+        connection.execute("update registry.tests set pathogen = 'covid19'")
+    status, said = needs.dbt(tmp_path, "build")
+    assert status == 0, said
     assert re.search(r"Finished running .* \d\d data tests", said) and "SKIP=0" in said
 
     with duckdb.connect(tmp_path / "theirs.duckdb") as connection:

@@ -92,7 +92,7 @@ def _assert_no_password(folder, password):
 @pytest.mark.slow
 def test_check_on_postgres_finds_the_same_and_leaves_nothing(small, reference, postgres):
     schemas = postgres("select nspname from pg_namespace order by 1")
-    found = vaxstudy.check(small / "late_entry.yml", small / "data", target="postgres").findings
-    own = reference.findings.query("study == 'late_entry'")
+    found = vaxstudy.check(small / "repeat_testers.yml", small / "data", target="postgres").findings
+    own = reference.findings.query("study == 'repeat_testers'")
     assert list(found.dropna(subset="study")["message"]) == list(own["message"]) != []
     assert postgres("select nspname from pg_namespace order by 1") == schemas

@@ -4,6 +4,7 @@ import pytest
 
 from habits.conftest import COHORT
 from habits.registry import clean
+from habits.replay import Replay
 from vaxstudy.study import load_study
 from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.schema import Study
@@ -126,3 +127,16 @@ def test_a_column_of_what_was_found_keeps_its_negatives_and_warns_of_the_rest(re
 def test_another_name_for_a_known_disease_is_refused(tmp_path, given, ours):
     with pytest.raises(ValueError, match=f"write '{given}' as '{ours}'"):
         load_study(CLEAN.write(tmp_path, disease=given)[0])
+
+
+@pytest.mark.parametrize(("theirs", "is_a_dose"), [({}, True), ({"disease": "rsv"}, False)])
+def test_a_product_that_only_another_study_of_the_run_declares(
+    compiled, tmp_path, theirs, is_a_dose
+):
+    registry, ids = clean(), set(CLEAN.with_doses(1))
+    registry.change("vaccinations", ids, product="Local")
+    study, data = registry.write(tmp_path, disease="covid19")
+    other, _ = CLEAN.write(tmp_path / "other", name="other", products=["Local"], **theirs)
+    built = Replay(compiled, [study, other], data, tmp_path / "scratch")
+    exposures = built.query("from marts.eligible_tests where study = 'tn'")["exposure"]
+    assert (exposures == "one").sum() == len(ids) * is_a_dose

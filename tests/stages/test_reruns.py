@@ -119,10 +119,10 @@ def test_marts_that_rejected_a_future_record_last_one_day(work, monkeypatch):
     state = json.loads((work / "out/.vaxstudy-cache/state.json").read_text())
     assert state["marts"]["only_on"] is None
     tests = pd.read_csv(work / "data/tests.csv", dtype=str)
-    tests.loc[0, "sample_date"] = "2099-01-01"
+    tests.loc[0, "sample_date"] = "2098-01-01"
     tests.to_csv(work / "data/tests.csv", index=False)
     rerun(work)
     built = Built(**json.loads((work / "out/.vaxstudy-cache/state.json").read_text())["marts"])
     assert Cache(work / "out").seal(built.stamp) == built.seal
-    monkeypatch.setattr("vaxstudy.results.cache.today", lambda: "2099-01-01")
+    monkeypatch.setattr("vaxstudy.results.cache.today", lambda: "2098-01-01")
     assert Cache(work / "out").seal(built.stamp) is None

@@ -77,7 +77,7 @@ def load(
         for sources in feeds.values():
             _load_table(work, sources, context, extract)
         contents = summary.contents(work, others.feeds)
-        targets = [Target(study, contents) for study in studies]
+        targets = [Target(study, contents, studies) for study in studies]
         weigh_signs(work, others.signs, context, extract, partial(_is_dose, targets))
         extract.files.extend(
             checksums[path].result() if path in checksums else describe(files.folder, path)

@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from vaxstudy.findings import Finding
-from vaxstudy.study.catalogue import Vaccine, diseases_in
+from vaxstudy.study.catalogue import Vaccine, catalogue, diseases_in
 from vaxstudy.study.products import extended
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -42,10 +42,20 @@ class Pathogens:
 class Target:
     study: Study
     contents: Contents
+    companions: Sequence[Study] = ()
+    """The studies of the same run, whose own products the data may hold too."""
 
     @cached_property
     def vaccines(self) -> dict[str, Vaccine]:
-        return extended(self.study.own_products)
+        theirs = [
+            one
+            if one.disease or not study.disease
+            else one.model_copy(update={"disease": [study.disease]})
+            for study in self.companions
+            for one in study.own_products
+            if one.name not in catalogue()
+        ]
+        return extended(theirs) | extended(self.study.own_products)
 
     @cached_property
     def named(self) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from vaxstudy.study.catalogue import UNSPECIFIED, unspecified
+from vaxstudy.study.catalogue import UNSPECIFIED, catalogue, unspecified
 from vaxstudy.study.disease import Target
 from vaxstudy.study.sample import Sample
 
@@ -30,6 +30,8 @@ def _vaccines(target: Target, sample: Sample) -> Iterator[Row]:
     rules = sample.vaccines
     for name, vaccine in target.vaccines.items():
         if not target.is_against(vaccine):
+            if name not in catalogue():
+                yield {"product": name}
             continue
         stand_in = unspecified(target.disease) if name == UNSPECIFIED else vaccine.formulation_of
         original = target.vaccines.get(stand_in or name, vaccine)

@@ -1,6 +1,6 @@
 """Set a study against the data at hand: what can run, what is skipped, and what must be built."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -29,10 +29,11 @@ class Plan:
     columns: Columns | None = None
     """The columns of each table that the data has. None assumes them all."""
     contents: Contents = field(default_factory=Contents)
+    companions: Sequence[Study] = ()
 
     @cached_property
     def target(self) -> Target:
-        return Target(self.study, self.contents)
+        return Target(self.study, self.contents, self.companions)
 
     @cached_property
     def lacking(self) -> dict[str, dict[str, str]]:
@@ -214,10 +215,11 @@ def make_plan(
     columns: Columns,
     offered: Collection[str],
     contents: Contents,
+    companions: Sequence[Study],
 ) -> Plan:
     """Plan a study, refusing a misspelt column and a matching factor that the data lacks."""
     study = file.study
-    plan = Plan(study, choose(study, only), columns, contents)
+    plan = Plan(study, choose(study, only), columns, contents, companions)
     for place, name in named_variables(study):
         is_optional = name in (*BUILT_IN, *OPTIONAL_FURTHER, *study.covariates, *study.optional)
         if not is_optional and not plan.available([name]):

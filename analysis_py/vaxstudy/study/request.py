@@ -63,7 +63,10 @@ class Request:
                 f"Both persons and tests have a column '{name}'. Under `input`, map it to null "
                 "in one."
             )
-        return [make_plan(file, self.only, columns, offered, contents) for file in self.files]
+        studies = [file.study for file in self.files]
+        return [
+            make_plan(file, self.only, columns, offered, contents, studies) for file in self.files
+        ]
 
 
 def read_studies(
