@@ -93,7 +93,8 @@ def _read(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Roles]:
 def _blank(table: pd.DataFrame, roles: Roles, further: list[str]) -> list[str]:
     """Blank the words for no value, as in a study's tables. Gives what to say of them."""
     from vaxstudy.findings import line
-    from vaxstudy.intake.values.codes import BLANKS, NULLS
+    from vaxstudy.intake.values.codes import BLANKS
+    from vaxstudy.study.input_tables import NULLS
 
     said = []
     for name in table:
@@ -116,7 +117,8 @@ def _blank(table: pd.DataFrame, roles: Roles, further: list[str]) -> list[str]:
 
 
 def _words_for_no_value(name: str, values: Collection[str], roles: Roles) -> set[str]:
-    from vaxstudy.intake.values.codes import BLANKS, NULLS
+    from vaxstudy.intake.values.codes import BLANKS
+    from vaxstudy.study.input_tables import NULLS
     from vaxstudy.study.synonyms import fold, synonyms
 
     blanks = {value for value in values if value in BLANKS or value.lower() in NULLS}

@@ -186,7 +186,7 @@ def _reject_doubtful(work: Workspace, persons: str, doubtful: str) -> None:
 
 def _review(work: Workspace, feeds: list[Feed], extract: Extract) -> None:
     table = feeds[0].table
-    if table == "vaccinations" and all(f.repeat and f.source.name in layouts.NAMES for f in feeds):
+    if table == "vaccinations" and all(f.repeat and f.is_layout for f in feeds):
         detail = f"{feeds[0].label} holds {len(feeds[0].repeat)}."
         extract.findings.append(Finding("doses_capped", detail, table))
     if table in TAKE_FURTHER_COLUMNS:

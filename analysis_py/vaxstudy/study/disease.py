@@ -75,9 +75,6 @@ class Target:
     def disease(self) -> str:
         return self._choice[0]
 
-    def is_against(self, vaccine: Vaccine) -> bool:
-        return self.disease in vaccine.diseases or not vaccine.diseases
-
     def is_dose(self, product: str | None, word: str | None) -> bool:
         """Whether a record may be one against the disease."""
         found = self._against(product, word)
@@ -91,7 +88,7 @@ class Target:
 
     @property
     def has_other_vaccines(self) -> bool:
-        return any(found and self.disease not in found for found, _, _ in self._doses)
+        return not all(self.is_dose(product, word) for product, word, _ in self.contents.doses)
 
     def diseases_in(self, text: str) -> set[str]:
         own = {self.study.disease, *(d for p in self.study.own_products for d in p.disease)}

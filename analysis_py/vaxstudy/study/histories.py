@@ -29,7 +29,7 @@ class Histories:
 def _vaccines(target: Target, sample: Sample) -> Iterator[Row]:
     rules = sample.vaccines
     for name, vaccine in target.vaccines.items():
-        if not target.is_against(vaccine):
+        if not target.is_dose(name, None):
             if name not in catalogue():
                 yield {"product": name}
             continue

@@ -67,6 +67,9 @@ FURTHER_FLAGS = ("healthcare_worker", "comorbidity")
 # Blanking one of these would leave someone alive, enrolled or of another age, so the person goes.
 DEFINE_A_PERSON = frozenset(TABLES["persons"]) - {"sex", "region"}
 
+# What databases and spreadsheets write for no value, in a column of any kind.
+NULLS = frozenset({"", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan", "undefined"})
+
 _SQL_TYPES = {
     "date": "date",
     "year": "integer",

@@ -173,6 +173,10 @@ class Plan:
             needs += [n for a in analyses for v in a.adjust_for for n in self._variable_needs(v)]
         return {need for need in set(needs) if not self._absent([need])}
 
+    @property
+    def needed_tables(self) -> set[str]:
+        return {need.partition(".")[0] for need in self.needs}
+
     @cached_property
     def code_lists(self) -> set[str]:
         """Those behind the covariates and outcomes of the analyses that run."""
@@ -186,8 +190,7 @@ class Plan:
 
     def tables(self) -> set[str]:
         """The input tables worth loading: `events` is large, and often not needed."""
-        events = {"events"} if any(need.startswith("events") for need in self.needs) else set()
-        return {"persons", "vaccinations", "tests", "admissions"} | events
+        return {"persons", "vaccinations", "tests", "admissions"} | self.needed_tables & {"events"}
 
 
 # Not a valid name, so it cannot collide with a sample of the study's own.

@@ -15,12 +15,16 @@ from vaxstudy.results.inputs import Extract, digest
 from vaxstudy.study.catalogue import catalogue
 from vaxstudy.study.disease import Contents
 from vaxstudy.study.headings import is_ignored, is_telling, role
-from vaxstudy.study.input_tables import REQUIRED, REQUIRED_TABLES, TABLES, TAKE_FURTHER_COLUMNS
+from vaxstudy.study.input_tables import (
+    NULLS,
+    REQUIRED,
+    REQUIRED_TABLES,
+    TABLES,
+    TAKE_FURTHER_COLUMNS,
+)
 from vaxstudy.study.request import Request
 from vaxstudy.study.synonyms import fold, synonyms
 from vaxstudy.warehouse.engines import Engine
-
-_BLANKS = ("", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan", "undefined")
 
 
 def survey(engine: Engine, request: Request) -> Extract:
@@ -81,7 +85,7 @@ def _contents(engine: Engine, extract: Extract, products: Collection[str]) -> Co
         )
         rows = frame.reindex(columns=[*columns, "n"]).astype(object).to_numpy()
         return [
-            [v if isinstance(v, str) and v not in _BLANKS else None for v in row[:-1]]
+            [v if isinstance(v, str) and v not in NULLS else None for v in row[:-1]]
             + [int(row[-1])]
             for row in rows
         ]

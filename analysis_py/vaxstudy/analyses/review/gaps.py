@@ -25,7 +25,7 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
     if not sample or pd.isna(sample["last_date"]):
         return
     start, end = pd.Timestamp(sample["start_date"]), pd.Timestamp(sample["last_date"])
-    needed = {"vaccinations", *(need.partition(".")[0] for need in plan.needs)} - {"persons"}
+    needed = {"vaccinations", *plan.needed_tables} - {"persons"}
     needed |= {"deaths"} if "persons.death_date" in plan.needs else set()
     streams = {name: counts.daily(name, plan.study.name) for name in sorted(needed)}
     streams = {name: days for name, days in streams.items() if len(days)}
@@ -51,10 +51,8 @@ def find_gap(
     days: pd.Series, start: pd.Timestamp, horizon: pd.Timestamp, is_dense: bool
 ) -> tuple[pd.Timestamp, pd.Timestamp | None] | None:
     """The last day before the first gap, and the first after it, if the records do go on."""
-    dates = days.index[days.index > start - _SHORT_GAP * _DAY]
-    for before, after in pairwise(
-        [*days.index[days.index <= start - _SHORT_GAP * _DAY][-1:], *dates]
-    ):
+    from_start = days.index[max(int((days.index <= start).sum()) - 1, 0) :]
+    for before, after in pairwise(from_start):
         gap = (min(after, horizon) - max(before, start)).days
         if gap > _SHORT_GAP:
             flow = min(_flow(days, before - (_FLOW_DAYS - 1) * _DAY), _flow(days, after))

@@ -94,12 +94,12 @@ def _listed(counts: pd.Series) -> str:
 
 
 def _empty(plan: Plan, counts: Counts) -> Iterator[Finding]:
-    study, needed = plan.study.name, {need.partition(".")[0] for need in plan.needs}
+    study = plan.study.name
     if not counts.persons:
         yield Finding("empty_table", "", "persons")
     if counts.daily("vaccinations", study).empty:
         yield Finding("empty_table", "No dose counts for it.", "vaccinations", study=study)
-    for table in sorted(needed & {"tests", "admissions", "events"}):
+    for table in sorted(plan.needed_tables & {"tests", "admissions", "events"}):
         if counts.daily(table).empty:
             code = "empty_table" if table == "tests" else "empty_optional_table"
             yield Finding(code, "", table, study=study)

@@ -36,6 +36,10 @@ class Feed:
         return self.parts[0].name if len(self.parts) == 1 else self.source.file or self.table
 
     @property
+    def is_layout(self) -> bool:
+        return self.source.name in NAMES
+
+    @property
     def supplied(self) -> set[str]:
         return {name for columns in (self.columns, *self.repeat) for name in columns}
 
@@ -211,7 +215,7 @@ def _check_required(feed: Feed, supplied: set[str]) -> None:
         for group in REQUIRED[feed.table]:
             if not (supplied - elsewhere).intersection(group):
                 hint = _hint(feed.parts[0], group[0])
-                if feed.source.name in NAMES and group == ("person_id",):
+                if feed.is_layout and group == ("person_id",):
                     hint = f"Write `layout: {{{feed.source.name}: {{person_id: COLUMN}}}}`."
                 if "product" in group:
                     group = ("product",)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from vaxstudy.errors import InputError
 from vaxstudy.findings import Finding, code_of
 from vaxstudy.intake.files.part import BROKEN, BROKEN_AGAIN, SOUND
-from vaxstudy.intake.layouts import NAMES
 from vaxstudy.intake.mapping.feeds import Feed
 from vaxstudy.intake.mapping.records import Context, Records, Unread
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted
@@ -102,12 +101,12 @@ def _log_rows(work: Workspace, feed: Feed, records: Records) -> int:
 
 def _void_rule(feed: Feed) -> str:
     """A known registry's withdrawn rows are no surprise."""
-    return "record withdrawn" if feed.source.name in NAMES else "record void"
+    return "record withdrawn" if feed.is_layout else "record void"
 
 
 def _void_detail(feed: Feed) -> str:
     columns = ", ".join(f"'{name}'" for name in feed.void)
-    if feed.source.name in NAMES or any(len(void) > _SHOWN for void in feed.void.values()):
+    if feed.is_layout or any(len(void) > _SHOWN for void in feed.void.values()):
         return f"In {feed.label}, {columns} says so."
     where = {name: {"none_of": sorted(void)} for name, void in feed.void.items()}
     return f"To confirm it, give {feed.label} `where: {json.dumps(where, ensure_ascii=False)}`."

@@ -12,14 +12,16 @@ from vaxstudy.intake.mapping.lookups import look_up
 from vaxstudy.intake.mapping.peek import timeless
 from vaxstudy.intake.sql import Workspace, literal, literals, quoted, trimmed
 from vaxstudy.intake.values.codes import BLANKS, TOTALS
-from vaxstudy.intake.values.dates import NO_DATE, TIME
+from vaxstudy.intake.values.dates import NO_DATE
 from vaxstudy.intake.values.meanings import Reader
 from vaxstudy.study.input_tables import FURTHER_FLAGS, TABLES, sql_type
 from vaxstudy.study.mapping import Column, Condition, Input
 from vaxstudy.study.synonyms import fold
 
 # Kinds of value that are read, and that no table keeps.
-_SIGNALS = ("vaccinated", "dose_count", "dead", "alive", "unit")
+OF_DEATH = ("dead", "alive")
+SIGNS = ("vaccinated", "dose_count", *OF_DEATH)
+_SIGNALS = (*SIGNS, "unit")
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class Records:
             f"coalesce({timeless(cells[name])} in {literals(void)}, false)"
             for name, void in feed.void.items()
         ]
-        self.is_void = f"({' or '.join(marked) or 'false'})"
+        self.is_void = _either(marked)
         self.is_total = self._is_total()
         is_no_record = _either([self.is_header, self.is_void, self.is_total])
         self._readable = f"state = {SOUND} and {self.is_wanted} and not {is_no_record}"
@@ -207,14 +209,13 @@ class Records:
         )
 
     def _without_time(self, cell: str) -> str:
-        day = f"regexp_replace({cell}, {literal(TIME)}, '')"
-        if zone := self._feed.source.time_zone:
-            if not self._work.run(f"from pg_timezone_names() where name = {literal(zone)}"):
-                raise InputError(f"input: '{zone}' is not a time zone such as Asia/Qatar.")
-            local = f"timezone({literal(zone)}, try_cast({cell} as timestamptz))::date::varchar"
-            marked = rf"regexp_matches({cell}, ':\d\d(\.\d+)? ?(Z|UTC|[+-][\d:]+)$')"
-            day = f"if({marked}, coalesce({local}, {cell}), {day})"
-        return f"if(strlen({cell}) > 10, {day}, {cell})"
+        if not (zone := self._feed.source.time_zone):
+            return timeless(cell)
+        if not self._work.run(f"from pg_timezone_names() where name = {literal(zone)}"):
+            raise InputError(f"input: '{zone}' is not a time zone such as Asia/Qatar.")
+        local = f"timezone({literal(zone)}, try_cast({cell} as timestamptz))::date::varchar"
+        marked = rf"regexp_matches({cell}, ':\d\d(\.\d+)? ?(Z|UTC|[+-][\d:]+)$')"
+        return f"if(strlen({cell}) > 10 and {marked}, coalesce({local}, {cell}), {timeless(cell)})"
 
     def _all_of(self, conditions: dict[str, Condition]) -> str:
         tests = [self._test(self.staged.cells[name], c) for name, c in conditions.items()]

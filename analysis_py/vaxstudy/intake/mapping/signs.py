@@ -7,13 +7,10 @@ from vaxstudy.findings import Finding
 from vaxstudy.intake.files.part import SOUND
 from vaxstudy.intake.mapping.feeds import Feed, check_columns
 from vaxstudy.intake.mapping.identifiers import respell
-from vaxstudy.intake.mapping.records import Context, Records
+from vaxstudy.intake.mapping.records import OF_DEATH, Context, Records
 from vaxstudy.intake.sql import Workspace, quoted
 from vaxstudy.results.inputs import Extract
 from vaxstudy.study.catalogue import UNSPECIFIED, catalogue
-
-_OF_DEATH = ("dead", "alive")
-SIGNS = ("vaccinated", "dose_count", *_OF_DEATH)
 
 IsDose = Callable[[str | None, str | None], bool]
 """Whether a product, with a record's word for its disease, is against a disease under study."""
@@ -28,7 +25,7 @@ def weigh_signs(
         place = f"It is '{feed.columns[name][0].column}' in {feed.label}."
         with Workspace(outer.connection) as work:
             said = _said(work, feed, name, context)
-            if name in _OF_DEATH:
+            if name in OF_DEATH:
                 extract.findings.extend(_undated_deaths(work, said, place))
             elif "vaccinations" in extract.records:
                 doses = _doses(work, is_dose)

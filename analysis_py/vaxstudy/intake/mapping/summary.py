@@ -38,7 +38,7 @@ def contents(work: Workspace, feeds: Sequence[Feed]) -> Contents:
     doses = "select product, disease, count(*) from raw.vaccinations group by all order by all"
     tests = "select pathogen, count(*) from raw.tests group by all order by all"
     assumed = {}
-    for feed in (feed for feed in feeds if feed.source.name in layouts.NAMES):
+    for feed in (feed for feed in feeds if feed.is_layout):
         if "died_of_disease" in feed.supplied:
             assumed["persons.died_of_disease"] = layouts.DISEASE
         if "for_disease" in feed.supplied or (

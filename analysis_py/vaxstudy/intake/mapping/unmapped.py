@@ -6,11 +6,9 @@ from dataclasses import replace
 
 from vaxstudy.errors import InputError
 from vaxstudy.findings import Finding
-from vaxstudy.intake.layouts import NAMES
 from vaxstudy.intake.mapping import peek, voids
 from vaxstudy.intake.mapping.feeds import Feed
-from vaxstudy.intake.mapping.records import Context
-from vaxstudy.intake.mapping.signs import SIGNS
+from vaxstudy.intake.mapping.records import SIGNS, Context
 from vaxstudy.intake.sql import Workspace
 from vaxstudy.intake.values.codes import BLANKS
 from vaxstudy.study.headings import is_ignored, is_telling, role
@@ -31,6 +29,7 @@ class Unmapped:
         self._tables: dict[str, set[str]] = {}
         self._read: dict[str, set[str]] = {}
         self._values: dict[tuple[str, str], list[str]] = {}
+        self._words: dict[str, dict[str, set[str]]] = {}
         self._taken: set[tuple[str, str]] = set()
         self._doubts: dict[tuple[str, str], str] = {}
         self.findings: list[Finding] = []
@@ -82,10 +81,11 @@ class Unmapped:
             if meaning in voids.ROLES and (not is_read or fold(heading) in filtered):
                 feed = self._with_void(feed, heading, meaning)
             # A layout has been through its other columns already.
-            elif not (is_read or feed.source.name in NAMES or meaning == "test_id"):
+            elif not (is_read or feed.is_layout or meaning == "test_id"):
                 feed = self._consider(feed, heading, meaning)
                 plain.append(heading)
-        for heading, values in peek.words(self._work, feed.parts, plain).items():
+        for heading in plain:
+            values = self._top_words(feed).get(heading, ())
             if advice := peek.suggestion(feed.table, values, self._tables[feed.label]):
                 self._doubts.setdefault((feed.label, heading), advice)
         return feed
@@ -158,6 +158,13 @@ class Unmapped:
             reader = self._context.reader(feed, name, Column(column=heading))
             return len(reader.read(values, None)) == len(values) < _MOST_VALUES
         return False
+
+    def _top_words(self, feed: Feed) -> dict[str, set[str]]:
+        """Read once for a file, however many tables it feeds."""
+        if feed.label not in self._words:
+            unread = [name for name in _headings(feed) if fold(name) not in self._read[feed.label]]
+            self._words[feed.label] = peek.words(self._work, feed.parts, unread)
+        return self._words[feed.label]
 
     def _distinct(self, feed: Feed, heading: str) -> list[str]:
         """Its values, but for blanks and a repeated header."""

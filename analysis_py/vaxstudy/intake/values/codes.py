@@ -2,10 +2,9 @@
 
 from collections.abc import Collection
 
+from vaxstudy.study.input_tables import NULLS
 from vaxstudy.study.synonyms import fold, synonyms
 
-# What databases and spreadsheets write for no value, in a column of any kind.
-NULLS = frozenset({"", "NULL", "null", "N/A", "n/a", "#N/A", "\\N", "NaN", "nan", "undefined"})
 # Missing too, except in free text: NA is Namibia, and None can be an occupation.
 BLANKS = NULLS | {"NA", "na", "None", "none", "NaT", "<NA>", ".", "-", "--"}
 # A spreadsheet's last row, which is nobody. Also given to DuckDB.

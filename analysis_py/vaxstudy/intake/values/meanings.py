@@ -7,11 +7,12 @@ from decimal import Decimal
 from functools import cached_property
 
 from vaxstudy.errors import InputError, suggest
-from vaxstudy.intake.values.codes import BLANKS, NULLS, doses_had, is_dead, vocabulary
+from vaxstudy.intake.values.codes import BLANKS, doses_had, is_dead, vocabulary
 from vaxstudy.intake.values.dates import first_days, is_placeholder, parse_dates
 from vaxstudy.intake.values.numbers import decimal_text, parse_ages, parse_numbers
 from vaxstudy.intake.values.products import looks_like_cvx, parse_products
 from vaxstudy.study.catalogue import catalogue
+from vaxstudy.study.input_tables import NULLS
 from vaxstudy.study.mapping import Column, Source
 from vaxstudy.study.synonyms import fold, synonyms
 
