@@ -295,6 +295,11 @@ inconsistent_doses:
   what: Persons were excluded for a dose history that cannot be used.
   effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
   setting: The findings on vaccinations give the causes.
+other_product_at_any_time:
+  grade: doubt
+  what: Tests were left out because the person had another product at any time, even after the test or the study.
+  effect: Who takes a later dose can depend on the result, so VE could move either way.
+  setting: "Write `vaccines: {other_products: not_before_test}`; or `never`, to confirm the rule."
 doses_capped:
   grade: warn
   what: The only source of doses is a notification form, which has room for a few.

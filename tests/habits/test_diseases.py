@@ -140,3 +140,13 @@ def test_a_product_that_only_another_study_of_the_run_declares(
     built = Replay(compiled, [study, other], data, tmp_path / "scratch")
     exposures = built.query("from marts.eligible_tests where study = 'tn'")["exposure"]
     assert (exposures == "one").sum() == len(ids) * is_a_dose
+
+
+def test_a_later_dose_of_another_product_warns_until_the_study_chooses_a_rule(replay):
+    registry, ids = clean(), set(CLEAN.with_doses(2)[:20])
+    registry.copy("vaccinations", ids, dose_date="2024-04-01", product="312", dose_number=3)
+    only = {"products": ["BNT162b2"]}
+    assert replay(registry, vaccines=only).codes("warn") == {"other_product_at_any_time"}
+    for rule, lost in (("not_before_test", ()), ("never", ids)):
+        built = replay(registry, vaccines=only | {"other_products": rule})
+        assert built.counts() == CLEAN.counts(lost) and not built.codes("warn")
