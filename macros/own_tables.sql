@@ -20,7 +20,7 @@
         },
         'admissions': {
             'person_id': 'text', 'admission_date': 'date', 'icu_date': 'date', 'ventilation_date': 'date',
-            'severity': ['severe', 'critical'], 'for_disease': 'flag',
+            'severity': ['severe', 'critical'], 'for_disease': 'flag', 'diagnosis_codes': 'text',
         },
         'events': {
             'person_id': 'text', 'event_date': 'date', 'kind': ['diagnosis', 'medication', 'visit', 'vaccine'],

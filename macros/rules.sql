@@ -60,3 +60,30 @@
 {% macro both_arms() -%}
     select true as is_vaccinated union all select false as is_vaccinated
 {%- endmacro %}
+
+
+{#
+The end of a query, with a row for each sample and rule. `sources` has the rules of each relation, which is read
+once. A rule is two conditions: the rows that it could decide, and those of them that it does.
+#}
+{% macro counted_rules(sources) -%}
+{%- for rows, rules in sources.items() %}
+, {{ rows }}_counts as (
+    select
+        {%- for rule, (could, does) in rules.items() %}
+        count(case when {{ could }} then 1 end) as of_{{ rule }},
+        count(case when ({{ could }}) and ({{ does }}) then 1 end) as {{ rule }},
+        {%- endfor %}
+        sample_id
+    from {{ rows }}
+    group by sample_id
+)
+{%- endfor %}
+{%- for rows, rules in sources.items() %}
+{{ 'union all' if not loop.first }}
+{%- for rule in rules %}
+{{ 'union all' if not loop.first }}
+select sample_id, '{{ rule }}' as code, {{ rule }} as records, of_{{ rule }} as out_of from {{ rows }}_counts
+{%- endfor %}
+{%- endfor %}
+{%- endmacro %}

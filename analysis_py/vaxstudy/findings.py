@@ -53,6 +53,9 @@ class Finding:
     """The records that it could have touched."""
     study: str | None = None
     """None if it concerns the data as a whole."""
+    sample: str | None = None
+    outcome: str | None = None
+    """These two narrow the estimates that it concerns."""
 
     @property
     def kind(self) -> Kind:
@@ -75,7 +78,8 @@ class Finding:
     def message(self) -> str:
         size = "" if self.records is None else f"{self.records:,}"
         size += "" if self.share is None else f" of {self.of:,} ({_percent(self.share)})"
-        place = ", ".join(filter(None, [self.study, self.table, size]))
+        sample = self.sample not in (None, "main") and f"sample {self.sample}"
+        place = ", ".join(filter(None, [self.study, sample, self.outcome, self.table, size]))
         kind = self.kind
         said = " ".join(filter(None, [kind.what, self.detail, kind.effect, kind.setting]))
         return f"{place}: {said}" if place else said

@@ -295,11 +295,6 @@ inconsistent_doses:
   what: Persons were excluded for a dose history that cannot be used.
   effect: Only vaccinated people are lost. If they differ in risk, VE is biased.
   setting: The findings on vaccinations give the causes.
-other_product_at_any_time:
-  grade: doubt
-  what: Tests were left out because the person had another product at any time, even after the test or the study.
-  effect: Who takes a later dose can depend on the result, so VE could move either way.
-  setting: "Write `vaccines: {other_products: not_before_test}`; or `never`, to confirm the rule."
 doses_capped:
   grade: warn
   what: The only source of doses is a notification form, which has room for a few.
@@ -388,3 +383,68 @@ often_missing_factor:
   what: Over a fifth of the records lack a matching factor or a value that must be complete, and were left out.
   effect: If the value is missing more for some cases or vaccinees than for others, VE is biased.
   setting: Fill the column from a source that covers everyone.
+
+# The study's own rules
+control_rule:
+  grade: warn
+  what: Format 1's default decided these negatives. It takes a person's first negative, and only if they never test positive.
+  effect: VE is too low if the vaccinated test more often, and too high if infection is common.
+  setting: "Add `controls: {per_person: all, may_be_cases: true, while_at_risk: true}`, or `format: 2`. To keep a protocol's rule, write out all three keys."
+chosen_control_rule:
+  grade: note
+  what: The study's rule for controls differs, for these negatives, from taking every one while the person could become a case.
+  effect: VE can be off either way.
+  setting: "An analysis with `model: sound_rules` shows by how much."
+other_product_at_any_time:
+  grade: warn
+  what: By format 1's default, tests were left out because the person took another product later.
+  effect: Who takes a later dose depends on the result, most often so that VE is too high.
+  setting: "Add `vaccines: {other_products: not_before_test}`, or `format: 2`; or `never`, to keep the rule."
+chosen_product_rule:
+  grade: note
+  what: Tests were left out because the person took another product later.
+  effect: Who takes a later dose depends on the result, most often so that VE is too high.
+  setting: "An analysis with `model: sound_rules` shows by how much."
+same_illness:
+  grade: warn
+  what: By format 1's default, a positive under 90 days earlier made these tests count as after a prior infection.
+  effect: If it is the same illness, the covariate gives the result away, and VE can be far off.
+  setting: "Add `tests: {prior_infection: {min_days_before: 90}}`, or `format: 2`; or write another number."
+repeat_positive:
+  grade: doubt
+  what: Cases follow an earlier positive so soon that they may be the same illness.
+  effect: Their exposure is read too late, and an illness can count twice.
+  setting: "Add `cases: {no_positive_days_before: 89}`, or write another number."
+any_positive:
+  grade: warn
+  what: By format 1's default, infections were counted that only repeat a recent positive.
+  effect: The recently infected are seldom vaccinated, so VE is too high.
+  setting: "Add `episode: {new_only: true}`, or `format: 2`; or `false`, to keep the rule."
+entry_in_episode:
+  grade: doubt
+  what: Pairs have a member who tested positive so shortly before time zero that they cannot yet be infected anew.
+  effect: Most are controls, so VE is too low.
+  setting: "Add `population: {without_earlier_positive: true}`; or `false`, to keep them."
+admission_for_other_reason:
+  grade: doubt
+  what: Admissions near a positive test count, though the data says that they were for another reason.
+  effect: VE is pulled towards that against infection.
+  setting: "Add `of_disease: true` to the outcome; or `false`, to keep them."
+late_admission:
+  grade: doubt
+  what: Admissions count that came over 60 days after the positive test.
+  effect: If they are unrelated, VE is pulled towards that against infection.
+  setting: "Add `episode: {days_after: 30}`, or write another number."
+admission_without_diagnosis:
+  grade: doubt
+  what: The study asks for an admission's diagnosis. These admissions have none, so every one counts.
+  effect: Unrelated admissions pull VE towards that against infection.
+  setting: "Supply `admissions.diagnosis_codes`, or report an outcome with `of_disease: true`."
+other_diagnosis:
+  grade: note
+  what: Admissions near a positive test were set aside, as their diagnosis is not in `episode.diagnoses`.
+no_listed_diagnosis:
+  grade: warn
+  what: No admission near a positive test has a diagnosis in `episode.diagnoses`.
+  effect: None of them counts.
+  setting: "`admissions.diagnosis_codes` must hold ICD codes, with spaces, commas or semicolons between."

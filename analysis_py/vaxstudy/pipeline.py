@@ -293,7 +293,7 @@ def _analyse(
     request, options = project.request, engine.options
     extract, checked = _review(engine, project)
     checked.stop_if_grave()
-    results = fit_all(engine, project.plans, progress, output.looks)
+    results = fit_all(engine, project.plans, progress, output.looks, checked.found)
     results.extend(("findings", row) for row in checked.rows())
     progress("Writing the results")
     engine.finish()

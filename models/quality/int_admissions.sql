@@ -7,6 +7,7 @@ select
     icu_date,
     ventilation_date,
     severity,
-    for_disease
+    for_disease,
+    diagnosis_codes
 from {{ ref('int_admissions_checked') }}
 where fault is null

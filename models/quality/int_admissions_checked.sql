@@ -6,7 +6,8 @@ admissions as (
         *,
         row_number() over (
             partition by
-                person_id, admission_date, icu_date, ventilation_date, severity, for_disease
+                person_id, admission_date, icu_date, ventilation_date, severity, for_disease,
+                diagnosis_codes
             order by source_line, source_file
         ) as copy_number
     from {{ ref('stg_admissions') }}

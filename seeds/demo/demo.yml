@@ -70,6 +70,7 @@ seeds:
         ventilation_date: date
         severity: varchar(200)
         for_disease: boolean
+        diagnosis_codes: varchar(200)
         source_file: varchar(200)
         source_line: bigint
 

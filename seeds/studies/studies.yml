@@ -41,11 +41,14 @@ seeds:
         no_positive_days_before: integer
         controls_per_person: integer
         controls_may_be_cases: boolean
+        controls_while_at_risk: boolean
         no_positive_days_after: integer
         episode_days_before: integer
         episode_days_after: integer
         episode_until_study_end: boolean
         reinfection_days: integer
+        new_episodes_only: boolean
+        admission_code_list: varchar(200)
         age_caliper: integer
         date_caliper: integer
         controls_per_case: integer
@@ -163,7 +166,8 @@ seeds:
 
   - name: study_outcomes
     description: >
-      One row per outcome that persons are followed to.
+      One row per outcome that persons are followed to. A cohort's severe outcome has a second,
+      is_redated, with the other dating.
     config:
       column_types:
         sample_id: integer
@@ -176,6 +180,7 @@ seeds:
         dated_by_test: boolean
         code_list: varchar(200)
         is_followed: boolean
+        is_redated: boolean
 
   - name: study_covariates
     description: >

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, TableRow
 from vaxstudy.stats.descriptive import compare_categorical
 from vaxstudy.study.analysis import ALL, MAIN
+from vaxstudy.study.plan import Plan
 
 # A study makes a dozen checks. At 5% each, half of all sound studies would get a warning.
 _CHANCE = 0.01
@@ -24,8 +26,10 @@ class Verdict(NamedTuple):
     advice: str
 
 
-def diagnose(marts: Marts, results: Results) -> Iterator[TableRow]:
-    """`marts` is the sample of the analysis `main`."""
+def diagnose(database: Database, plan: Plan, results: Results) -> Iterator[TableRow]:
+    if MAIN not in plan.running or not (main := plan.served(MAIN)):
+        return
+    marts = Marts(database, plan, main.sample)
     checks = _Checks(marts, results)
     found = {
         "first_13_days": checks.first_days(),

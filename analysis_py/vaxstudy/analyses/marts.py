@@ -28,7 +28,10 @@ class Marts:
 
     def __getitem__(self, mart: str) -> str:
         """A subquery of the sample's rows."""
-        own = " and ".join(f"{key} = {self.literal(value)}" for key, value in self.keys.items())
+        keys = self.keys | {"sample": self.plan.built(self.name)}
+        if keys != self.keys and mart == "cohort_followup":
+            mart = "cohort_redated"
+        own = " and ".join(f"{key} = {self.literal(value)}" for key, value in keys.items())
         return f"(select * from {self.database.mart(mart)} where {own})"
 
     def query(self, sql: str) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Carry out every analysis of a study."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 
@@ -8,9 +8,11 @@ from vaxstudy.analyses import derived, describe, hazards, misclassification, ris
 from vaxstudy.analyses.cohort import Cohort
 from vaxstudy.analyses.diagnostics import diagnose
 from vaxstudy.analyses.fitting import Task
+from vaxstudy.analyses.flags import attach
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.analyses.monitoring import monitor
 from vaxstudy.analyses.odds import odds_ratios
+from vaxstudy.findings import Finding
 from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, TableRow
 from vaxstudy.study.analysis import MAIN, InferredVariant, OddsRatios, OnSample, RepeatedMatchings
@@ -30,12 +32,14 @@ def fit_all(
     plans: list[Plan],
     progress: Callable[[str], None],
     looks: list[Row] | None = None,
+    found: Sequence[Finding] = (),
 ) -> Results:
     """`looks` is the record of interim looks, to which any that are taken now are added."""
     results = Results()
     results.extend(_summaries(database))
     for plan in plans:
         _Runner(database, plan, results).run(progress, [] if looks is None else looks)
+        attach(plan, results, found)
     return results
 
 
@@ -76,8 +80,7 @@ class _Runner:
                 self.results.extend(describe.characteristics(self.marts(sample)))
                 self.results.extend(describe.timeline(self.marts(sample)))
         monitor(self.database, plan, self.results, looks)
-        if MAIN in plan.running and (main := plan.served(MAIN)):
-            self.results.extend(list(diagnose(self.marts(main.sample), self.results)))
+        self.results.extend(list(diagnose(self.database, plan, self.results)))
 
     def _results(self, name: str) -> Iterator[TableRow]:
         analysis, base = self.study.analyses[name], self.plan.served(name)

@@ -36,7 +36,7 @@ _EFFECT = f"ratio ratio_lower ratio_upper {_VE}"
 
 KNOWN = {
     "estimates": _known(
-        f"{_PLACE} model ci_method status measure reference adjusted_for note",
+        f"{_PLACE} model ci_method status measure reference adjusted_for note flags cautions",
         " ".join(["sets", *CASES, *CONTROLS, "exposed_days unexposed_days"]),
         f"{_EFFECT} p_value log_ratio_se exposed_rate unexposed_rate e_value e_value_limit",
         "informative_sets records_missing",
@@ -80,7 +80,7 @@ KNOWN = {
     "study_size": _known(
         "study analysis scenario ratio risk persons unexposed_per_exposed probability"
     ),
-    "diagnostics": _known("study diagnostic verdict finding advice", never="value"),
+    "diagnostics": _known(f"{_PLACE} diagnostic verdict finding advice", never="value"),
     "looks": _known(
         "study hypothesis look target_power critical_p alpha_spent status taken_on "
         "extraction_date fingerprint",
@@ -100,7 +100,7 @@ def withhold(table: str, row: Row) -> None:
     row.update(dict.fromkeys(KNOWN[table].figures))
     if table == "estimates":
         # The method changes when an arm has no case, and the covariates when it has few.
-        row.update(dict.fromkeys(["ci_method", "adjusted_for", "note"]))
+        row.update(dict.fromkeys(["ci_method", "adjusted_for", "note", "flags", "cautions"]))
     if "status" in row and table != "looks":
         row["status"] = WITHHELD
 

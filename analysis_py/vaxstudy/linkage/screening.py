@@ -14,6 +14,7 @@ STUDY_COLUMNS = """birth_date birth_year age sex region enrol_start enrol_end de
     died_of_disease nationality neighbourhood race occupation healthcare_worker comorbidity
     dose_date product dose_number test_id sample_date report_date test_type result reason
     symptom_onset_date variant admission_date icu_date ventilation_date severity for_disease
+    diagnosis_codes
     event_date kind code code_system"""
 PERSONAL_WORDS = """cpf cns rg nis dni ssn passport passaporte documento cartao mae pai mother
     father madre padre conjuge spouse responsavel guardian sobrenome surname apelido apellido

@@ -9,7 +9,7 @@ from vaxstudy.report.words import MODELS, capital, day, heading, listing, name, 
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
 from vaxstudy.study.conditions import Where
 from vaxstudy.study.histories import SAME_DOSE_DAYS
-from vaxstudy.study.outcomes import Covariate, Outcome
+from vaxstudy.study.outcomes import HOSPITAL, Covariate
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.survival import HazardRatios
@@ -30,14 +30,14 @@ _EVENTS = {
 
 
 def paragraphs(results: StudyResults, version: str) -> dict[str, str]:
-    study = results.study
+    study, main = results.study, results.study.sample(MAIN)
     texts = {
         "Design": _design(results),
         "Participants": [
-            *_population(study),
-            *_doses(study),
+            *_population(main),
+            *_doses(main),
             "Tests and follow-up counted only while a person was enrolled.",
-            *(_tests(study) if _reads_tests(study) else ()),
+            *(_tests(main) if _reads_tests(study) else ()),
         ],
         "Matching": [*_matching(study), *_optional(results)],
         "Further samples": _further_samples(results),
@@ -139,6 +139,8 @@ def _tests(sample: Sample) -> Iterator[str]:
         yield f"Tests with the reason {_names(tests.ignore_reasons, 'or')} were ignored."
     if sample.is_cohort:
         return
+    if (days := tests.prior_infection.min_days_before) > 1:
+        yield f"A prior infection was a positive {days} days or more before."
     if tests.same_day_conflict == "drop_both":
         yield "A positive and a negative test on one day were both dropped."
     text = f"Cases were {_which(cases.per_person, 'positive')}"
@@ -154,6 +156,8 @@ def _tests(sample: Sample) -> Iterator[str]:
     if days := controls.no_positive_days_after:
         text += f", with no positive in the {days} days after"
     yield text + "."
+    if controls.while_at_risk:
+        yield "A negative counted only while the person could still have become a case."
     if controls.may_be_cases:
         yield "One person could be both a control and a case."
     else:
@@ -213,7 +217,7 @@ def _rules(sample: Sample) -> list[str]:
 
 def _further_samples(results: StudyResults) -> Iterator[str]:
     study, built = results.study, {row["sample"] for row in results.rows("samples")}
-    main = _rules(study)
+    main = _rules(study.sample(MAIN))
     for sample in [sample for sample in study.samples if sample in built]:
         own = _rules(study.sample(sample))
         changed = _names(list(study.samples[sample])) or "the draw"
@@ -267,7 +271,7 @@ def definitions(results: StudyResults) -> Table:
         for level, windows in study.levels(grouping).items():
             lines.append([level, capital("; or ".join(map(window, windows)))])
     parts = {
-        "Outcomes": {key: _outcome(study, outcome) for key, outcome in study.outcomes.items()},
+        "Outcomes": {key: _outcome(study, key) for key in study.outcomes},
         "Subgroups": {key: _condition(where) for key, where in study.subgroups.items()},
         "Covariates from records": {key: _covariate(c) for key, c in study.covariates.items()},
     }
@@ -276,8 +280,8 @@ def definitions(results: StudyResults) -> Table:
     return Table("Definitions", "Names are as in the data files.", ["Name", "Definition"], lines, 2)
 
 
-def _outcome(study: Study, outcome: Outcome) -> str:
-    episode = study.episode
+def _outcome(study: Study, key: str) -> str:
+    outcome, episode = study.outcomes[key], study.sample(MAIN).episode
     parts = [_EVENTS[outcome.event] if outcome.event else "cases"]
     if outcome.cases:
         parts[0] += f" where {_condition(outcome.cases)}"
@@ -288,9 +292,11 @@ def _outcome(study: Study, outcome: Outcome) -> str:
         parts.append("with onset {} to {} days before".format(*study.tests.symptom_window))
     if outcome.codes:
         parts[0] += f" on the code list {outcome.codes}"
-    if study.is_cohort and outcome.event in ("admission", "intensive_care", "ventilation"):
+    if study.is_cohort and outcome.event in HOSPITAL:
         after = "any time" if episode.days_after is None else f"{episode.days_after} days"
         parts.append(f"from {episode.days_before} days before a positive test to {after} after")
+        if episode.diagnoses:
+            parts.append(f"with a diagnosis, if any is recorded, on the list {episode.diagnoses}")
     clauses = {
         "of the disease": outcome.of_disease,
         f"within {outcome.within_days_of_onset} days of onset": outcome.within_days_of_onset,
@@ -298,7 +304,10 @@ def _outcome(study: Study, outcome: Outcome) -> str:
             outcome.within_days_of_positive
         ),
         "or an earlier admission that goes with it": outcome.or_earlier_admission,
-        "dated by its test": outcome.dated_by_test,
+        "dated by its test": study.is_dated_by_test(key),
+        f"in a new episode, {episode.reinfection_days} days or more after any earlier positive": (
+            episode.new_only and (outcome.is_severe or outcome.event == "positive_test")
+        ),
         "as a negative control": outcome.negative_control,
     }
     return ", ".join(parts + [text for text, applies in clauses.items() if applies])

@@ -13,6 +13,7 @@ from vaxstudy.study.windows import REFERENCE, Window
 
 NOTHING = "–"
 MODELS = {
+    "sound_rules": "the same model under format 2's rules",
     "conditional_logistic": "conditional logistic regression",
     "logistic": "logistic regression",
     "cox": "Cox regression",

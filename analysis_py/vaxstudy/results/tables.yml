@@ -48,6 +48,8 @@ tables:
       e_value_limit: [number, The same for the limit nearer to 1.]
       adjusted_for: [text, The covariates in the model.]
       note: [text, "What was left out, changed or skipped, and why."]
+      flags: [text, "The codes of the warnings, and of the checks that warn or fail, that concern it."]
+      cautions: [text, What each of those means for it.]
 
   analyses:
     description: One row per analysis asked for, in the study's order.
@@ -264,10 +266,16 @@ tables:
     columns:
       study: [text, The study's name.]
       diagnostic: [text, The check's name.]
-      verdict: [text, "pass, warn or fail."]
+      verdict: [text, "pass, inconclusive, warn or fail."]
       value: [number, "The figure that decided it, if there is one."]
       finding: [text, What was found.]
       advice: [text, What to do.]
+      sample: [text, "The sample that it concerns. Null, here and below, means any."]
+      analysis: [text, The analysis.]
+      outcome: [text, The outcome.]
+      product: [text, The product.]
+      subgroup: [text, The subgroup.]
+      exposure: [text, The exposure level or period.]
 
   looks:
     description: One row per look of a study's monitoring plan, taken or still to come.

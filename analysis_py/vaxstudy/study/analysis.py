@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from vaxstudy.study.conditions import Text, listed
+from vaxstudy.study.formats import SOUND
 from vaxstudy.study.section import Name, Section
 
 MAIN = "main"
@@ -115,6 +116,20 @@ class RepeatedMatchings(Derived):
 
     model: Literal["repeated_matchings"]
     times: Annotated[int, Field(ge=2, le=200)] = 10
+
+
+class SoundRules(Derived):
+    """An analysis again, with format 2's rules for controls, other products, prior infection and
+    the dating of severe outcomes. The report shows the two together."""
+
+    model: Literal["sound_rules"]
+
+    def reader(self, base: OnSample) -> OnSample:
+        subgroups = [ALL] if ALL in base.subgroups else base.subgroups
+        changes = {"sample": base.sample + SOUND, "subgroups": subgroups}
+        if isinstance(base, OddsRatios):
+            return base.model_copy(update=changes | {"intervals": base.intervals[:1]})
+        return base.model_copy(update=changes | {"by_product": False})
 
 
 class GivenVE(Section):

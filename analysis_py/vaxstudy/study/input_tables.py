@@ -42,6 +42,7 @@ TABLES = {
         "ventilation_date": "date",
         "severity": "severity",
         "for_disease": "flag",
+        "diagnosis_codes": "text",
     },
     "events": {
         "person_id": "identifier",

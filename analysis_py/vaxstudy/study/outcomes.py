@@ -9,6 +9,7 @@ from vaxstudy.study.sample import Cuts, Days
 from vaxstudy.study.section import Name, Section
 
 Event = Literal["positive_test", "admission", "intensive_care", "ventilation", "death", "diagnosis"]
+HOSPITAL = ("admission", "intensive_care", "ventilation")
 
 
 class Outcome(Section):
@@ -28,29 +29,37 @@ class Outcome(Section):
     or_earlier_admission: bool = False
     """Cohort: date an infection by an admission that came before its positive test."""
     dated_by_test: bool = False
-    """Cohort: date an admission by its positive test, and stop following anyone who is infected."""
+    """Cohort: date a severe outcome by its positive test, and stop following anyone who is
+    infected. True in format 2."""
     codes: Name | None = None
     """Cohort: the code list of a diagnosis."""
     negative_control: bool = False
     """The vaccine cannot affect this outcome, so any effect on it is bias."""
 
+    @property
+    def is_severe(self) -> bool:
+        """Whether it follows from an infection, so that a cohort can date it by the test."""
+        is_linked = self.of_disease or self.within_days_of_positive is not None
+        return self.event in HOSPITAL or (self.event == "death" and is_linked)
+
     @model_validator(mode="after")
     def _keys_suit_the_event(self) -> Self:
-        hospital = ("admission", "intensive_care", "ventilation")
         suits = {
             "cases": (None,),
             "tests": (None,),
-            "of_disease": (*hospital, "death"),
-            "within_days_of_onset": (*hospital, "death"),
+            "of_disease": (*HOSPITAL, "death"),
+            "within_days_of_onset": (*HOSPITAL, "death"),
             "within_days_of_positive": ("death",),
             "or_earlier_admission": ("positive_test",),
-            "dated_by_test": hospital,
+            "dated_by_test": (*HOSPITAL, "death"),
             "codes": ("diagnosis",),
         }
         for key, events in suits.items():
             is_set = getattr(self, key) != Outcome.model_fields[key].default
             if is_set and self.event not in events:
                 raise ValueError(f"`{key}` does not go with `event: {self.event or 'null'}`.")
+        if self.dated_by_test and not self.is_severe:
+            raise ValueError("`dated_by_test` needs `of_disease` or `within_days_of_positive`.")
         if self.event == "diagnosis" and not self.codes:
             raise ValueError("`event: diagnosis` needs `codes`, the name of a code list.")
         return self

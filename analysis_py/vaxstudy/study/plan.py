@@ -6,9 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from vaxstudy.errors import suggest
-from vaxstudy.study.analysis import MAIN, Derived, OddsRatios, OnSample, RepeatedMatchings
+from vaxstudy.study.analysis import (
+    MAIN,
+    Derived,
+    OddsRatios,
+    OnSample,
+    RepeatedMatchings,
+    SoundRules,
+)
 from vaxstudy.study.conditions import Where
 from vaxstudy.study.disease import Contents, Target
+from vaxstudy.study.formats import SOUND
 from vaxstudy.study.loader import StudyFile
 from vaxstudy.study.outcomes import Covariate, Outcome
 from vaxstudy.study.references import named_variables, sample_place
@@ -54,7 +62,20 @@ class Plan:
             name: " ".join(dict.fromkeys(reasons.values()))
             for name, reasons in self.lacking.items()
             if reasons and len(reasons) == len(self._outcomes(name))
-        }
+        } | {name: "It would change no rule." for name in self.chosen if self._is_idle(name)}
+
+    def _is_idle(self, name: str) -> bool:
+        if not isinstance(self.study.analyses[name], SoundRules):
+            return False
+        base, rules = self.study.base(name), self.study.sample
+        assert base
+        if self.study.is_cohort:
+            return not base.outcomes
+        return rules(base.sample).model_dump() == rules(_own(base.sample)).model_dump()
+
+    def built(self, sample: str) -> str:
+        """The sample in the marts. Redating a cohort's outcomes needs no new pairs."""
+        return sample.removesuffix(SOUND) if self.study.is_cohort else sample
 
     def _outcomes(self, name: str) -> list[str]:
         return list(dict.fromkeys(getattr(self.study.base(name), "outcomes", [])))
@@ -77,13 +98,13 @@ class Plan:
             analysis, base = self.study.analyses[name], self.served(name)
             if base:
                 times = analysis.times if isinstance(analysis, RepeatedMatchings) else 1
-                for sample in repeats(base.sample, times):
+                for sample in repeats(self.built(base.sample), times):
                     readers.setdefault(sample, []).append(base)
         return readers
 
     def sample(self, name: str) -> Sample:
         """Its rules, less any that need an optional column that the data lacks."""
-        sample, absent = self.study.sample(name.partition(_REPEAT)[0]), self.without
+        sample, absent = self.study.sample(name), self.without
         if not absent:
             return sample
         pools = {"exact": sample.matching.exact, "second_pool": sample.matching.second_pool}
@@ -197,6 +218,11 @@ class Plan:
 _REPEAT = "#"
 
 
+def _own(sample: str) -> str:
+    """The study file's sample that this one is made from."""
+    return sample.partition(_REPEAT)[0]
+
+
 def repeats(sample: str, times: int) -> list[str]:
     """The samples of repeated matchings. A sample's name is part of its draw."""
     return [sample, *(f"{sample}{_REPEAT}{n}" for n in range(2, times + 1))]
@@ -233,7 +259,7 @@ def make_plan(
             if not plan.available([factor]):
                 source = next(iter(plan.variable(factor).needs), factor)
                 raise file.error(
-                    (*sample_place(name), "matching"),
+                    (*sample_place(_own(name)), "matching"),
                     f"the study matches on '{factor}', and the data has no column {source}. Map "
                     "one under `input`, or take the factor out of the study.",
                 )

@@ -196,6 +196,8 @@ def _check_sample(study: Study, sample: Sample, at: Place) -> None:
     )
     products = [*(sample.vaccines.products or []), *sample.vaccines.min_days_to_second_dose]
     _known((*at, "vaccines"), "product", products, known_products(study))
+    lists = [*starter_systems(), *study.code_lists]
+    _known((*at, "episode"), "code list", filter(None, [sample.episode.diagnoses]), lists)
     for factor in sample.factors:
         _refuse(factor in OF_CASES, (*at, "matching"), f"only cases have a {factor} to match on.")
     selecting = [*sample.factors, *sample.population.complete]

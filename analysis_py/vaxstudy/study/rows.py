@@ -99,11 +99,14 @@ def _settings(sample: Sample) -> Row:
         "no_positive_days_before": sample.cases.no_positive_days_before,
         "controls_per_person": _limit(sample.controls.per_person),
         "controls_may_be_cases": sample.controls.may_be_cases,
+        "controls_while_at_risk": sample.controls.while_at_risk,
         "no_positive_days_after": sample.controls.no_positive_days_after,
         "episode_days_before": sample.episode.days_before,
         "episode_days_after": _limit(sample.episode.days_after),
         "episode_until_study_end": sample.episode.until_study_end,
         "reinfection_days": sample.episode.reinfection_days,
+        "new_episodes_only": sample.episode.new_only,
+        "admission_code_list": sample.episode.diagnoses,
         "age_caliper": matching.within.age,
         "date_caliper": matching.within.date,
         "controls_per_case": (
@@ -119,7 +122,7 @@ def _disease(plan: Plan, sample: Sample, histories: Histories) -> Row:
     return {
         "history_id": histories.number(plan.target, sample),
         "disease": plan.target.disease,
-        "renumbers_doses": plan.study.missing_doses(sample) == "renumber",
+        "renumbers_doses": sample.vaccines.missing_doses == "renumber",
         "other_pathogens": "".join(f"|{word.replace('|', ' ')}" for word in aside) + "|"
         if aside
         else None,
@@ -200,17 +203,21 @@ def _outcomes(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
     followed = {name for analysis in analyses for name in analysis.followed}
     for name, outcome in plan.study.outcomes.items():
         if name in used and outcome.event:
-            yield {
+            row = {
                 "outcome": name,
                 "event": outcome.event,
                 "of_disease": outcome.of_disease,
                 "within_days_of_onset": outcome.within_days_of_onset,
                 "within_days_of_positive": outcome.within_days_of_positive,
                 "or_earlier_admission": outcome.or_earlier_admission,
-                "dated_by_test": outcome.dated_by_test,
+                "dated_by_test": plan.study.is_dated_by_test(name),
                 "code_list": outcome.codes,
                 "is_followed": name in followed,
+                "is_redated": False,
             }
+            yield row
+            if name in followed and plan.study.can_be_redated(name):
+                yield row | {"dated_by_test": not row["dated_by_test"], "is_redated": True}
 
 
 def _covariates(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:

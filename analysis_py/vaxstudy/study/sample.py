@@ -100,7 +100,8 @@ class Vaccines(Section):
     products: Products | None = None
     """The products under study. Without it, any."""
     other_products: Literal["never", "not_before_test"] = "never"
-    """Whether a dose of another product excludes the person, or only their tests from then on."""
+    """Whether a dose of another product excludes the person, or only their tests from then on.
+    In format 2 the default is `not_before_test`."""
     max_doses: PositiveInt | None = None
     """Drop a selected test that comes on or after a further dose."""
     min_days_to_second_dose: dict[Product, PositiveInt] = {}
@@ -120,6 +121,7 @@ class PriorInfection(Section):
     types: TestTypes | None = None
     """Without it, a positive of any type."""
     min_days_before: Annotated[Days, Field(ge=1)] = 1
+    """A later positive may be the same illness. In format 2 the default is 90."""
 
 
 class Tests(Section):
@@ -155,9 +157,12 @@ class Controls(Section):
 
     where: Where = {}
     per_person: PositiveInt | Literal["all"] = 1
-    """Keep a person's first so many."""
+    """Keep a person's first so many. In format 2 the default is `all`."""
     may_be_cases: bool = False
-    """Keep the negatives of persons who have a positive test in the study."""
+    """Keep the negatives of persons who test positive in the study. True in format 2."""
+    while_at_risk: bool = False
+    """Keep a negative only if, by the rules of `cases`, a positive on that day could have been a
+    case. True in format 2."""
     no_positive_days_after: Days = 0
 
 
@@ -172,6 +177,10 @@ class Episode(Section):
     """`severity` ignores what happens after the study's end."""
     reinfection_days: Annotated[Days, Field(ge=1)] = 90
     """A positive this long after the previous one starts an episode, which takes later outcomes."""
+    new_only: bool = False
+    """Cohort: count only episodes that start on or after time zero. True in format 2."""
+    diagnoses: Name | None = None
+    """Cohort: a code list. An admission with `diagnosis_codes` counts only if one is in it."""
 
 
 class Calipers(Section):
@@ -272,11 +281,13 @@ _READ_BY: dict[str, tuple[str, ...]] = {
     "tests.symptom_window": _TESTS,
     "tests.prior_infection": _TESTS,
     "episode.until_study_end": _TESTS,
-    "episode.reinfection_days": _TESTS,
+    "episode.new_only": _COHORT,
+    "episode.diagnoses": _COHORT,
     "week_starts": _TESTS,
     "cases": _TESTS,
     "controls": _TESTS,
     "controls.per_person": ("test_negative",),
     "controls.may_be_cases": ("test_negative",),
+    "controls.while_at_risk": ("test_negative",),
     "controls.no_positive_days_after": ("test_negative",),
 }

@@ -12,8 +12,10 @@ from vaxstudy.study.analysis import (
     OddsRatios,
     OnSample,
     RepeatedMatchings,
+    SoundRules,
 )
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.formats import OF_SELECTION, SOUND, defaults, is_written
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.monitoring import Monitoring
 from vaxstudy.study.outcomes import CodeList, Covariate, Outcome
@@ -36,6 +38,7 @@ Analysis = Annotated[
     | Risks
     | WaningCurve
     | RepeatedMatchings
+    | SoundRules
     | InferredVariant
     | Misclassification
     | CodeValidation
@@ -64,7 +67,8 @@ class Study(Sample):
     """A study file. Its selection and matching rules are those of the sample `main`."""
 
     format: Literal[1, 2] = 1
-    """The version of the study-file format. In format 2, a grave finding stops the study."""
+    """The version of the study-file format. Format 2 has unbiased defaults, and a grave finding
+    stops it."""
     name: Name
     """By default the file's name, or its folder's for study.yml."""
     extends: Name | None = None
@@ -102,18 +106,42 @@ class Study(Sample):
     """The rule that protects small counts in the report and the release."""
 
     def sample(self, name: str) -> Sample:
-        return Sample.model_validate(overlay(self._main_rules, self.samples.get(name, {})))
+        """Its rules, with the format's defaults for those that are not written."""
+        written = self._written(name)
+        design = written.get("design", "")
+        rules = overlay(defaults(self.format, design), written)
+        if name.endswith(SOUND) and not self.is_cohort:
+            rules = overlay(rules, defaults(2, design, OF_SELECTION))
+        return Sample.model_validate(rules)
+
+    def writes(self, sample: str, key: str) -> bool:
+        """Whether the file sets a sample's rule, such as `controls.per_person`."""
+        return is_written(self._written(sample), key)
+
+    def _written(self, sample: str) -> dict[str, Any]:
+        return overlay(self._main_rules, self.samples.get(sample.partition("#")[0], {}))
 
     @cached_property
     def _main_rules(self) -> dict[str, Any]:
-        return self.model_dump(include=set(Sample.model_fields), exclude_defaults=True)
+        return self.model_dump(
+            include=set(Sample.model_fields), exclude_unset=True, exclude_none=True
+        )
+
+    def is_dated_by_test(self, name: str) -> bool:
+        outcome = self.outcomes[name]
+        if "dated_by_test" in outcome.model_fields_set:
+            return outcome.dated_by_test
+        return self.format > 1 and self.can_be_redated(name)
+
+    def can_be_redated(self, name: str) -> bool:
+        """Whether the other dating is built too: unless the file itself asks for the test's."""
+        outcome = self.outcomes[name]
+        is_settled = outcome.dated_by_test or outcome.negative_control
+        return self.is_cohort and outcome.is_severe and not is_settled
 
     @property
     def own_products(self) -> list[OwnProduct]:
         return [p if isinstance(p, OwnProduct) else OwnProduct(name=p) for p in self.products]
-
-    def missing_doses(self, sample: Sample) -> str:
-        return sample.vaccines.missing_doses or ("renumber" if self.format == 1 else "exclude")
 
     def levels(self, grouping: str = MAIN) -> dict[str, list[Window]]:
         if grouping == MAIN:
@@ -125,6 +153,10 @@ class Study(Sample):
         analysis = self.analyses[name]
         if isinstance(analysis, Derived):
             base = self.base(analysis.of)
+            if base and isinstance(analysis, SoundRules) and self.is_cohort:
+                late = [o for o in base.outcomes if self.can_be_redated(o)]
+                late = [o for o in late if not self.is_dated_by_test(o)]
+                base = base.model_copy(update={"outcomes": late})
             return base and analysis.reader(base)
         return analysis if isinstance(analysis, OnSample) else None
 

@@ -1,38 +1,7 @@
 -- One row per sample, code list that it uses, and code in the data that the list holds.
 with
 
-used as (
-    select sample_id, code_list from {{ ref('study_covariates') }}
-    union
-    select sample_id, code_list from {{ ref('study_outcomes') }}
-),
-
-own as (select * from {{ ref('study_codes') }}),
-
-prefixes as (
-    select
-        used.*,
-        own.kind,
-        own.code_system,
-        own.prefix
-    from used
-    inner join own
-        on used.sample_id = own.sample_id and used.code_list = own.code_list
-
-    union all
-
-    select
-        used.*,
-        starter.kind,
-        starter.code_system,
-        starter.prefix
-    from used
-    inner join {{ ref('code_lists') }} as starter on used.code_list = starter.code_list
-    where not exists (
-            select 1 from own
-            where own.sample_id = used.sample_id and own.code_list = used.code_list
-        )
-),
+prefixes as (select * from {{ ref('int_code_prefixes') }}),
 
 recorded as (
     select kind, code_system, code from {{ ref('stg_events') }}

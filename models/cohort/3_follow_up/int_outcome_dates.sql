@@ -1,45 +1,39 @@
 -- One row per occurrence of a cohort outcome, or of an infection that stops its follow-up.
 -- An occurrence concerns a pair if it is known on or after time zero, even if it began before.
+-- Where only new episodes count, it is its episode that must start by then.
 with
 
-samples as (select * from {{ ref('int_samples') }} where design = 'rolling_cohort'),
-
 outcomes as (
-    select outcomes.*
-    from {{ ref('study_outcomes') }} as outcomes
-    inner join samples on outcomes.sample_id = samples.sample_id
-),
-
-positives as (select * from {{ ref('int_positives') }} where is_studied_type),
-
--- The admissions that go with a positive test.
-admissions as (
     select
-        admissions.*,
-        positives.sample_id,
-        positives.sample_date
-    from positives
-    inner join samples on positives.sample_id = samples.sample_id
-    inner join
-        {{ ref('int_admissions') }} as admissions
-        on positives.person_id = admissions.person_id
-    where
-        {{ days_between('positives.sample_date', 'admissions.admission_date') }}
-        between -samples.episode_days_before and samples.episode_days_after
+        outcomes.*,
+        samples.new_episodes_only,
+        coalesce(
+            outcomes.within_days_of_positive,
+            least(samples.episode_days_after, samples.reinfection_days)
+        ) as days_to_death
+    from {{ ref('study_outcomes') }} as outcomes
+    inner join {{ ref('int_samples') }} as samples on outcomes.sample_id = samples.sample_id
+    where samples.design = 'rolling_cohort'
 ),
+
+positives as (select * from {{ ref('int_episodes') }}),
+
+admissions as (select * from {{ ref('int_episode_admissions') }} where is_counted),
 
 signs_of_disease as (
-    select sample_id, person_id, sample_date as sign_date from positives
+    select sample_id, person_id, sample_date as sign_date, infected_on, reinfected_on from positives
     union all
-    select sample_id, person_id, admission_date as sign_date from admissions
+    select sample_id, person_id, admission_date as sign_date, infected_on, reinfected_on
+    from admissions
 )
 
 select
     outcomes.sample_id,
     outcomes.outcome,
+    outcomes.is_redated,
     positives.person_id,
-    positives.sample_date as outcome_date,
-    positives.sample_date as known_on,
+    positives.infected_on as outcome_date,
+    positives.infected_on as known_on,
     outcomes.event = 'positive_test' as is_event
 from outcomes
 inner join positives on outcomes.sample_id = positives.sample_id
@@ -50,13 +44,17 @@ union all
 select
     outcomes.sample_id,
     outcomes.outcome,
+    outcomes.is_redated,
     admissions.person_id,
     case
-        when outcomes.dated_by_test then admissions.sample_date
+        when outcomes.dated_by_test then admissions.infected_on
         when outcomes.or_earlier_admission then admissions.admission_date
         else {{ hospital_date('admissions', 'outcomes') }}
     end as outcome_date,
-    greatest(admissions.sample_date, {{ hospital_date('admissions', 'outcomes') }}) as known_on,
+    case
+        when outcomes.new_episodes_only then admissions.infected_on
+        else greatest(admissions.sample_date, {{ hospital_date('admissions', 'outcomes') }})
+    end as known_on,
     true as is_event
 from outcomes
 inner join admissions on outcomes.sample_id = admissions.sample_id
@@ -64,20 +62,29 @@ where outcomes.or_earlier_admission or {{ hospital_date('admissions', 'outcomes'
 
 union all
 
+-- A death of the disease that follows no positive test keeps its own date.
 select
     outcomes.sample_id,
     outcomes.outcome,
+    outcomes.is_redated,
     persons.person_id,
-    persons.death_date as outcome_date,
-    persons.death_date as known_on,
+    case
+        when outcomes.dated_by_test then least(signs.infected_on, persons.death_date)
+        else persons.death_date
+    end as outcome_date,
+    case
+        when outcomes.new_episodes_only then least(signs.infected_on, persons.death_date)
+        else persons.death_date
+    end as known_on,
     true as is_event
 from outcomes
 cross join {{ ref('int_persons') }} as persons
 left join signs_of_disease as signs
     on outcomes.sample_id = signs.sample_id
     and persons.person_id = signs.person_id
-    and persons.death_date between signs.sign_date and signs.sign_date
-    + outcomes.within_days_of_positive
+    and (outcomes.of_disease or outcomes.within_days_of_positive is not null)
+    and persons.death_date between signs.sign_date and signs.sign_date + outcomes.days_to_death
+    and persons.death_date < coalesce(signs.reinfected_on, date '9999-12-31')
 where
     outcomes.event = 'death'
     and persons.death_date is not null
@@ -89,6 +96,7 @@ union all
 select
     outcomes.sample_id,
     outcomes.outcome,
+    outcomes.is_redated,
     events.person_id,
     events.event_date as outcome_date,
     events.event_date as known_on,

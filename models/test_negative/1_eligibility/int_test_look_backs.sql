@@ -46,6 +46,10 @@ select
         looked.first_infected_on <= looked.index_date - samples.prior_infection_min_days, false
     ) as prior_infection,
     coalesce(looked.first_infected_on < samples.start_date, false) as infection_before_start,
+    looked.result,
+    {{ days_between('looked.first_infected_on', 'looked.index_date') }} as days_since_infection,
+    {{ days_between('looked.last_positive_on', 'looked.index_date') }} as days_since_positive,
+    coalesce(looked.index_date < looked.first_case_on, false) as precedes_a_case,
     case
         when looked.result = 'negative' and samples.design = 'case_case' then 'not_positive'
         when looked.result = 'negative' and looked.previous_case_on = looked.index_date
@@ -69,6 +73,10 @@ select
             looked.result = 'negative'
             and looked.next_positive_on <= looked.index_date + samples.no_positive_days_after
             then 'positive_soon_after'
+        when
+            samples.controls_while_at_risk
+            and looked.last_positive_on >= looked.index_date - samples.no_positive_days_before
+            then 'not_at_risk'
     end as excluded_by
 from looked
 inner join samples on looked.sample_id = samples.sample_id

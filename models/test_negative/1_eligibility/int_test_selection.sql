@@ -1,4 +1,5 @@
 -- One row per candidate test and sample: case or control, and the rule that excludes it, if any.
+{%- set so_far = 'partition by sample_id, person_id order by index_date rows unbounded preceding' %}
 with
 
 samples as (select * from {{ ref('int_samples') }}),
@@ -39,9 +40,10 @@ filtered as (
 numbered as (
     select
         *,
-        row_number() over (
-            partition by sample_id, person_id, result, excluded_by is null order by index_date
-        ) as test_number
+        count(case when excluded_by is null and result = 'positive' then 1 end)
+            over ({{ so_far }}) as positives,
+        count(case when excluded_by is null and result = 'negative' then 1 end)
+            over ({{ so_far }}) as negatives
     from filtered
 )
 
@@ -53,11 +55,18 @@ select
     tests.age,
     tests.is_case,
     tests.stratum,
+    tests.result = 'negative' and tests.positives >= samples.cases_per_person as follows_last_case,
+    coalesce(doses.other_product_date > tests.index_date, false) as precedes_other_product,
     case
         when tests.excluded_by is not null then tests.excluded_by
-        when tests.result = 'positive' and tests.test_number > samples.cases_per_person
+        when tests.result = 'positive' and tests.positives > samples.cases_per_person
             then 'later_test'
-        when tests.result = 'negative' and tests.test_number > samples.controls_per_person
+        when
+            tests.result = 'negative'
+            and samples.controls_while_at_risk
+            and tests.positives >= samples.cases_per_person
+            then 'not_at_risk'
+        when tests.result = 'negative' and tests.negatives > samples.controls_per_person
             then 'later_test'
         when doses.is_inconsistent then 'inconsistent_doses'
         when doses.has_short_interval then 'short_interval'

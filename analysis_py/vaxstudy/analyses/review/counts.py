@@ -19,6 +19,8 @@ class Counts:
     spellings: pd.DataFrame
     attrition: pd.DataFrame
     samples: pd.DataFrame
+    decided: pd.DataFrame
+    """`rule_counts`."""
 
     @classmethod
     def of(cls, database: Database) -> "Counts":
@@ -43,6 +45,7 @@ class Counts:
             spellings.sort_values("column_name"),
             whole("attrition").sort_values("step"),
             whole("samples"),
+            whole("rule_counts"),
         )
 
     @property

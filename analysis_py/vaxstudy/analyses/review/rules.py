@@ -8,7 +8,6 @@ from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.findings import STOP_OVER, Finding
 from vaxstudy.study.disease import names_nothing
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.schema import Study
 
 _SHOWN = 5
 
@@ -46,8 +45,6 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         of = removed + int(step["remaining"])
         if code in ("missing_factor", "incomplete"):
             code = "often_missing_factor" if removed > STOP_OVER * of else "missing_factor"
-        elif code == "other_product" and _excludes_by_default(plan.study):
-            code = "other_product_at_any_time"
         elif code not in ("outside_enrolment", "inconsistent_doses"):
             continue
         yield Finding(code, "", step["unit"], removed, of, study)
@@ -55,11 +52,6 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         yield Finding("matched_without", f"It is not matched on {', '.join(without)}.", study=study)
     yield from _pathogens(plan, counts, sample["sample"])
     yield from _empty(plan, counts)
-
-
-def _excludes_by_default(study: Study) -> bool:
-    """Whether a later dose of another product reaches back, without the study having said so."""
-    return not study.is_cohort and "other_products" not in study.vaccines.model_fields_set
 
 
 def _pathogens(plan: Plan, counts: Counts, sample: str) -> Iterator[Finding]:

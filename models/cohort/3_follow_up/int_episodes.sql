@@ -1,0 +1,43 @@
+-- One row per cohort sample, person and day with a positive test, and the episode that it is of.
+{%- set history = 'partition by sample_id, person_id order by sample_date' %}
+with
+
+samples as (select * from {{ ref('int_samples') }} where design = 'rolling_cohort'),
+
+positives as (
+    select distinct
+        positives.sample_id,
+        positives.person_id,
+        positives.sample_date,
+        samples.reinfection_days,
+        samples.new_episodes_only
+    from {{ ref('int_positives') }} as positives
+    inner join samples on positives.sample_id = samples.sample_id
+    where positives.is_studied_type
+),
+
+marked as (
+    select
+        *,
+        case
+            when coalesce(sample_date >= lag(sample_date) over ({{ history }}) + reinfection_days, true)
+                then sample_date
+        end as starts_on
+    from positives
+)
+
+select
+    sample_id,
+    person_id,
+    sample_date,
+    starts_on is null as is_repeat,
+    -- Where any positive counts, each stands for itself.
+    case
+        when new_episodes_only then max(starts_on) over ({{ history }} rows unbounded preceding)
+        else sample_date
+    end as infected_on,
+    case
+        when new_episodes_only
+            then min(starts_on) over ({{ history }} rows between 1 following and unbounded following)
+    end as reinfected_on
+from marked

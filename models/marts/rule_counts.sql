@@ -1,0 +1,19 @@
+-- One row per sample and rule that can bias it, if the rule decided any record.
+with
+
+counts as (
+    {%- for design in var('designs', ['test_negative', 'cohort']) %}
+    {{ 'union all' if not loop.first }}
+    select sample_id, code, records, out_of from {{ ref('int_' ~ design ~ '_rule_counts') }}
+    {%- endfor %}
+)
+
+select
+    samples.study,
+    samples.sample,
+    counts.code,
+    counts.records,
+    counts.out_of
+from counts
+inner join {{ ref('int_samples') }} as samples on counts.sample_id = samples.sample_id
+where counts.records > 0

@@ -1,0 +1,32 @@
+-- One row per sample and rule that can bias it: the tests that it decides, of those it could.
+with
+
+samples as (select * from {{ ref('int_samples') }}),
+
+tests as (
+    select
+        look_backs.*,
+        selection.is_case,
+        selection.precedes_other_product,
+        samples.reinfection_days,
+        coalesce(look_backs.excluded_by, selection.excluded_by, 'kept') as fate,
+        selection.follows_last_case
+        or look_backs.days_since_positive <= samples.no_positive_days_before as is_not_at_risk
+    from {{ ref('int_test_look_backs') }} as look_backs
+    inner join samples on look_backs.sample_id = samples.sample_id
+    left join {{ ref('int_test_selection') }} as selection
+        on look_backs.sample_id = selection.sample_id and look_backs.test_id = selection.test_id
+)
+
+{%- set negatives = "result = 'negative' and fate in ('kept', 'later_test', 'control_has_positive')" %}
+
+{{ counted_rules({'tests': {
+    'controls_never_positive': [negatives, "fate = 'control_has_positive' and precedes_a_case"],
+    'controls_limited': [negatives, "fate = 'later_test'"],
+    'controls_not_at_risk': [negatives, "fate = 'kept' and is_not_at_risk"],
+    'later_product': [
+        "fate in ('kept', 'other_product')", "fate = 'other_product' and precedes_other_product"
+    ],
+    'recent_prior_infection': ["fate = 'kept'", 'prior_infection and days_since_infection < 90'],
+    'repeat_positive': ["fate = 'kept' and is_case", 'days_since_positive < reinfection_days'],
+}}) }}
