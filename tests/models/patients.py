@@ -53,6 +53,7 @@ class Admission:
     ventilation_date: date | None
     severity: str | None
     for_disease: bool | None
+    diagnosis_codes: str | None = None
 
 
 @dataclass(frozen=True)
@@ -246,4 +247,5 @@ def _admission(rng, focus):
         rng.choice([None, None, None, day + days(15)]),
         rng.choice([None, "severe", "critical"]),
         rng.choice([True, True, False, None]),
+        [None, "U07.1", "S72.0", "I10;J18.9"][day.toordinal() % 4],
     )

@@ -70,31 +70,51 @@ class Member:
         """Each occurrence's date, the day it is known, and whether it counts or only censors."""
         person, rules = self.person, self.rules
         positives = shared.positive_days(person, rules, shared.studied_types(rules))
+        is_new, lead = rules.episode.new_only, days(rules.episode.days_before)
+        gap = rules.episode.reinfection_days
+        starts = [p for p in positives if not any(0 < (p - q).days < gap for q in positives)]
+        began = {p: max(s for s in starts if s <= p) if is_new else p for p in positives}
+        ended = {p: min((s for s in starts if is_new and s > p), default=date.max) for p in began}
         episodes = [
             (positive, stay)
             for positive in positives
-            for stay in shared.stays(person, outcome.of_disease)
+            for stay in shared.stays(person)
             if shared.in_episode(stay.admission_date, positive, rules)
+            and stay.admission_date + lead < ended[positive]
+            and self._is_diagnosed(stay)
         ]
+        if outcome.dated_by_test:
+            yield from ((day, day, False) for day in began.values())
         if outcome.event == "diagnosis":
             yield from ((day, day, True) for day in self._coded_days(outcome.codes, study))
         elif outcome.event == "positive_test":
-            yield from ((day, day, True) for day in positives)
+            yield from ((day, day, True) for day in began.values())
             if outcome.or_earlier_admission:
-                yield from ((stay.admission_date, day, True) for day, stay in episodes)
+                yield from ((stay.admission_date, began[day], True) for day, stay in episodes)
         elif outcome.event == "death":
             death, limit = person.death_date, outcome.within_days_of_positive
-            signs = positives + [stay.admission_date for _, stay in episodes]
             if not death or (outcome.of_disease and not person.died_of_disease):
                 return
-            if limit is None or any(0 <= (death - sign).days <= limit for sign in signs):
+            reach = min(gap, rules.episode.days_after or gap) if limit is None else limit
+            signs = [(p, p) for p in positives] + [(p, s.admission_date) for p, s in episodes]
+            causes = [p for p, d in signs if 0 <= (death - d).days <= reach and death < ended[p]]
+            for infected in (min(began[p], death) for p in causes if outcome.is_severe):
+                day = infected if outcome.dated_by_test else death
+                yield day, infected if is_new else death, True
+            if limit is None and not (causes and outcome.is_severe):
                 yield death, death, True
         else:
             for positive, stay in episodes:
-                if day := shared.hospital_day(stay, outcome.event):
-                    yield positive if outcome.dated_by_test else day, max(day, positive), True
-            if outcome.dated_by_test:
-                yield from ((day, day, False) for day in positives)
+                day = shared.hospital_day(stay, outcome.event)
+                if day and (stay.for_disease or not outcome.of_disease):
+                    known = began[positive] if is_new else max(day, positive)
+                    yield began[positive] if outcome.dated_by_test else day, known, True
+
+    def _is_diagnosed(self, stay):
+        if not (self.rules.episode.diagnoses and stay.diagnosis_codes):
+            return True
+        prefixes = tuple(_starter_lists()[self.rules.episode.diagnoses]["diagnosis", "icd10"])
+        return any(c.replace(".", "").startswith(prefixes) for c in stay.diagnosis_codes.split(";"))
 
     def days_with_record(self, covariate, index_day, study):
         if covariate.codes:

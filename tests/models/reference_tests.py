@@ -53,16 +53,25 @@ def _selected(person, rules):
         for row in _first(cases, rules, [rules.cases, rules.controls]):
             yield row | {"is_case": shared.satisfies(row, rules.cases.where)}
         return
-    yield from (row | {"is_case": True} for row in _first(cases, rules, [rules.cases]))
+    cases = _first(cases, rules, [rules.cases])
+    yield from (row | {"is_case": True} for row in cases)
     if positives and not rules.controls.may_be_cases:
         return
     after = rules.controls.no_positive_days_after
     controls = [
         _described(person, test, rules)
         for day, test in negatives.items()
-        if day not in conflicts and not any(0 < (other - day).days <= after for other in seen)
+        if day not in conflicts
+        and not any(0 < (other - day).days <= after for other in seen)
+        and (not rules.controls.while_at_risk or _is_at_risk(day, cases, seen, rules))
     ]
     yield from (row | {"is_case": False} for row in _first(controls, rules, [rules.controls]))
+
+
+def _is_at_risk(day, cases, positives, rules):
+    is_spent = sum(case["index_date"] < day for case in cases) == rules.cases.per_person
+    recent = range(1, rules.cases.no_positive_days_before + 1)
+    return not is_spent and not any((day - other).days in recent for other in positives)
 
 
 def _one_a_day(tests, result):
@@ -92,7 +101,8 @@ def _described(person, test, rules):
     day, onset, prior = test.sample_date, test.symptom_onset_date, rules.tests.prior_infection
     infections = shared.positive_days(person, rules, prior.types)
     records = [other.sample_date for other in shared.tests_taken(person, rules)]
-    records += [stay.admission_date for stay in shared.stays(person)]
+    stays = [stay.admission_date for stay in shared.stays(person)]
+    records += [admitted for admitted in stays if admitted < (onset or day)]
     starts = rules.week_starts
     weekday = starts.weekday() if isinstance(starts, date) else {"monday": 0, "sunday": 6}[starts]
     return shared.described(person, day, rules) | {

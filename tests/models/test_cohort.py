@@ -80,21 +80,26 @@ def test_members_are_described_at_time_zero(edges, key, pairs):
         assert {name: row[name] for name in expected} == expected
 
 
-def test_follow_up_agrees_with_the_reference(edges, key, pairs):
+@pytest.mark.parametrize("mart", ["cohort_followup", "cohort_redated"])
+def test_follow_up_agrees_with_the_reference(edges, key, pairs, mart):
     plan = edges.plans[key[0]]
     study, expected = plan.study, []
     followed = {name for analysis in plan.readers[key[1]] for name in analysis.followed}
+    outcomes = {name: study.outcomes[name] for name in followed}
+    if mart == "cohort_redated":
+        by_test = {"dated_by_test": True}
+        late = {name: o for name, o in outcomes.items() if o.is_severe and not o.dated_by_test}
+        outcomes = {name: outcome.model_copy(update=by_test) for name, outcome in late.items()}
     for pair_id, (vaccinated, control) in pairs.items():
         periods = reference_cohort.periods(vaccinated, study.levels())
-        for name in followed:
-            outcome = study.outcomes[name]
+        for name, outcome in outcomes.items():
             for row in reference_cohort.follow_up(vaccinated, control, periods, outcome, study):
                 person = (vaccinated if row[0] else control).person
                 expected.append((pair_id, person.person_id, name, *row))
     assert {row[4] for row in expected} == set(study.levels())
     assert {row[3] for row in expected if row[-1]} == {True, False}
     columns = "pair_id person_id outcome is_vaccinated exposure start_day stop_day event"
-    assert edges.values("cohort_followup", key, columns) == in_order(expected)
+    assert edges.values(mart, key, columns) == in_order(expected)
 
 
 def test_covariates_agree_with_the_reference(edges, key, pairs):

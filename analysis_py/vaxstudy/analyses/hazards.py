@@ -17,7 +17,7 @@ from vaxstudy.analyses.risks import curves
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import CoxFit, Fit, cox, fpm
 from vaxstudy.study.analysis import ALL, MAIN
-from vaxstudy.study.survival import HazardRatios
+from vaxstudy.study.survival import HazardRatios, Selection
 from vaxstudy.study.windows import REFERENCE
 
 
@@ -35,15 +35,11 @@ class _Followed:
 
 def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
     for cell in cohort.cells(task):
-        names, notes = task.covariates, []
-        if rule := task.analysis.select_confounders:
-            path = _selected(task, cohort, cell)
-            yield from (("confounders", cell | {"exposure": rule.in_period} | row) for row in path)
-            names = [row["covariate"] for row in path if row["decision"] == "kept"]
-            decisions = {row["decision"] for row in path}
-            if "not_estimable" in decisions or decisions == {"constant"}:
-                notes = [f"Not adjusted: {rule.in_period} has too few events to choose from."]
+        paths = _paths(task, cohort, cell)
+        for period, path in paths.items():
+            yield from (("confounders", cell | {"exposure": period} | row) for row in path)
         for period in task.levels:
+            names, notes = _chosen(task, cohort, cell, period, paths)
             group = cohort.group(cell, period)
             followed = _Followed(
                 {period: group.vaccinated},
@@ -57,13 +53,49 @@ def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
                 yield from curves(cell | {"exposure": period}, group)
 
 
-def _selected(task: Task[HazardRatios], cohort: Cohort, cell: Row) -> list[Row]:
+def _is_early(cohort: Cohort, cell: Row, period: str) -> bool:
+    """Whether nothing that is measured at dose 2 can adjust the period."""
+    follows = dict(zip(cohort.products, cohort._follows_dose2(period), strict=True))
+    return not any(follows.values() if cell["product"] == ALL else [follows[cell["product"]]])
+
+
+def _paths(task: Task[HazardRatios], cohort: Cohort, cell: Row) -> dict[str, list[Row]]:
+    """The selection, under the period that decides it.
+
+    A covariate of dose 2 can displace one that the time before it needs. Then that time has a
+    selection of its own, which stands under its first period.
+    """
     rule = task.analysis.select_confounders
-    assert rule
-    key = (cell["outcome"], cell["product"], cell["subgroup"], tuple(task.covariates), rule)
+    if not rule:
+        return {}
+    paths = {rule.in_period: _selected(cohort, cell, task.covariates, rule)}
+    late = {name for name, one in task.study.covariates.items() if one.at == "dose2"}
+    rivals = [row for row in paths[rule.in_period] if row["covariate"] in late]
+    early = [period for period in task.levels if _is_early(cohort, cell, period)]
+    if early and any(row["p_value"] < rule.p_below for row in rivals):
+        names = [name for name in task.covariates if name not in late]
+        paths[early[0]] = _selected(cohort, cell, names, rule)
+    return paths
+
+
+def _chosen(
+    task: Task[HazardRatios], cohort: Cohort, cell: Row, period: str, paths: dict[str, list[Row]]
+) -> tuple[list[str], list[str]]:
+    """A period's covariates, and a note if none could be chosen."""
+    if not paths:
+        return task.covariates, []
+    path = list(paths.values())[-1 if _is_early(cohort, cell, period) else 0]
+    decisions = {row["decision"] for row in path}
+    if "not_estimable" in decisions or decisions == {"constant"}:
+        return [], [f"Not adjusted: {next(iter(paths))} has too few events to choose from."]
+    return [row["covariate"] for row in path if row["decision"] == "kept"], []
+
+
+def _selected(cohort: Cohort, cell: Row, names: list[str], rule: Selection) -> list[Row]:
+    key = (cell["outcome"], cell["product"], cell["subgroup"], tuple(names), rule)
     if key not in cohort.selections:
         group = cohort.group(cell, rule.in_period)
-        candidates = {name: cohort.covariate(name, group) for name in task.covariates}
+        candidates = {name: cohort.covariate(name, group) for name in names}
         cohort.selections[key] = select(group, candidates, rule)
     return cohort.selections[key]
 

@@ -111,11 +111,13 @@ def _in_cohort(run: Run, task: Task[Any], cell: Row, level: str | None) -> Itera
     )
     if cell["outcome"] not in task.analysis.followed:
         raise InputError(f"{task.name} is not a model of time at risk.")
-    if getattr(task.analysis, "select_confounders", None):
-        path = run.table("confounders").to_dict("records")
-        kept = cell | {"decision": "kept"}
-        names = [row["covariate"] for row in path if kept.items() <= row.items()]
+    estimates = run.estimates.fillna({"adjusted_for": ""}).to_dict("records")
+    used = {
+        row["exposure"]: row["adjusted_for"] for row in estimates if cell.items() <= row.items()
+    }
     for period in [level] if level else task.levels:
+        if getattr(task.analysis, "select_confounders", None):
+            names = list(filter(None, used[period].split(", ")))
         group = cohort.group(cell, period)
         columns = {
             "pair_id": group.members // 2 + 1,

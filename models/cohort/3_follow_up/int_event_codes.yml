@@ -6,23 +6,15 @@ models:
       - unique_key: {arguments: {columns: [sample_id, code_list, kind, code_system, code]}}
 
 unit_tests:
-  - name: a_code_matches_by_prefix_in_its_system_and_an_own_list_replaces_the_starter
+  - name: a_code_matches_by_prefix_in_its_system
     model: int_event_codes
     given:
-      - {input: ref('study_covariates'), rows: [{sample_id: 1, code_list: starter}]}
-      - {input: ref('study_outcomes'), rows: [{sample_id: 1, code_list: replaced}]}
-      - input: ref('study_codes')
+      - input: ref('int_code_prefixes')
         format: csv
         rows: |
           sample_id,code_list,kind,code_system,prefix
+          1,starter,diagnosis,icd10,E119
           1,replaced,diagnosis,icpc2,K86
-      - input: ref('code_lists')
-        format: csv
-        rows: |
-          code_list,kind,code_system,prefix
-          starter,diagnosis,icd10,E119
-          replaced,diagnosis,icd10,K86
-          unused,diagnosis,icd10,E11
       - {input: ref('products'), rows: []}
       - input: ref('stg_events')
         format: csv

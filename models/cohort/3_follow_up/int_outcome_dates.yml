@@ -9,24 +9,17 @@ models:
       - {name: is_event, data_tests: [not_null]}
 
 unit_tests:
-  - name: an_admission_counts_from_30_days_before_a_positive_to_120_after
+  - name: a_hospital_outcome_has_its_own_date_and_is_known_with_its_test
     model: int_outcome_dates
     given:
       - &samples
         input: ref('int_samples')
         format: csv
         rows: |
-          sample_id,design,episode_days_before,episode_days_after
-          1,rolling_cohort,30,120
-      - &positives
-        input: ref('int_positives')
-        format: csv
-        rows: |
-          sample_id,person_id,sample_date,is_studied_type
-          1,a,2021-03-31,true
-          1,b,2021-03-31,true
-          1,c,2021-03-31,true
-          1,d,2021-03-31,false
+          sample_id,design,episode_days_after,reinfection_days,new_episodes_only
+          1,rolling_cohort,120,90,false
+          2,rolling_cohort,120,90,true
+      - {input: ref('int_episodes'), rows: []}
       - {input: ref('int_persons'), rows: []}
       - {input: ref('int_coded_events'), rows: []}
       - input: ref('study_outcomes')
@@ -36,15 +29,15 @@ unit_tests:
           1,any,admission,false
           1,of_disease,admission,true
           1,icu,intensive_care,false
-      - input: ref('int_admissions')
+          2,new,admission,false
+      - input: ref('int_episode_admissions')
         format: csv
         rows: |
-          person_id,admission_date,icu_date,for_disease
-          a,2021-02-28,,true
-          a,2021-03-01,,false
-          a,2021-07-29,2021-08-02,true
-          a,2021-07-30,,true
-          d,2021-03-31,,true
+          sample_id,sample_date,infected_on,admission_date,icu_date,for_disease,is_counted
+          1,2021-03-31,2021-03-31,2021-03-01,,false,true
+          1,2021-03-31,2021-03-31,2021-07-29,2021-08-02,true,true
+          1,2021-03-31,2021-03-31,2021-04-01,,true,false
+          2,2021-03-31,2021-03-25,2021-04-02,,true,true
     expect:
       format: csv
       rows: |
@@ -53,6 +46,7 @@ unit_tests:
         any,2021-07-29,2021-07-29
         of_disease,2021-07-29,2021-07-29
         icu,2021-08-02,2021-08-02
+        new,2021-04-02,2021-03-25
 
   - name: an_infection_can_be_dated_by_its_admission_and_an_admission_by_its_test
     model: int_outcome_dates
@@ -60,9 +54,9 @@ unit_tests:
       - *samples
       - {input: ref('int_persons'), rows: []}
       - {input: ref('int_coded_events'), rows: []}
-      - input: ref('int_positives')
-        rows: [{sample_id: 1, person_id: a, sample_date: 2021-03-31, is_studied_type: true}]
-      - {input: ref('int_admissions'), rows: [{person_id: a, admission_date: 2021-03-20}]}
+      - {input: ref('int_episodes'), rows: [{sample_id: 1, infected_on: 2021-03-31}]}
+      - input: ref('int_episode_admissions')
+        rows: [{sample_id: 1, infected_on: 2021-03-31, admission_date: 2021-03-20, is_counted: true}]
       - input: ref('study_outcomes')
         format: csv
         rows: |
@@ -84,9 +78,15 @@ unit_tests:
     model: int_outcome_dates
     given:
       - *samples
-      - *positives
       - {input: ref('int_coded_events'), rows: []}
-      - {input: ref('int_admissions'), rows: [{person_id: c, admission_date: 2021-04-01}]}
+      - input: ref('int_episodes')
+        format: csv
+        rows: |
+          sample_id,person_id,sample_date
+          1,a,2021-03-31
+          1,b,2021-03-31
+      - input: ref('int_episode_admissions')
+        rows: [{sample_id: 1, person_id: c, admission_date: 2021-04-01, is_counted: true}]
       - input: ref('study_outcomes')
         format: csv
         rows: |
@@ -108,3 +108,34 @@ unit_tests:
         timed,a,2021-05-26
         timed,c,2021-05-27
         certified,b,2021-05-27
+
+  - name: a_death_is_dated_by_a_test_up_to_90_days_before_or_else_keeps_its_date
+    model: int_outcome_dates
+    given:
+      - *samples
+      - {input: ref('int_coded_events'), rows: []}
+      - {input: ref('int_episode_admissions'), rows: []}
+      - input: ref('study_outcomes')
+        rows: [{sample_id: 2, event: death, of_disease: true, dated_by_test: true}]
+      - input: ref('int_episodes')
+        format: csv
+        rows: |
+          sample_id,person_id,sample_date,infected_on
+          2,day_90,2021-01-01,2020-12-28
+          2,day_91,2021-01-01,2021-01-01
+      - input: ref('int_persons')
+        format: csv
+        rows: |
+          person_id,death_date,died_of_disease
+          day_90,2021-04-01,true
+          day_91,2021-04-02,true
+          untested,2021-04-03,true
+    expect:
+      format: csv
+      rows: |
+        person_id,outcome_date,known_on,is_event
+        day_90,2020-12-28,2020-12-28,false
+        day_90,2020-12-28,2020-12-28,true
+        day_91,2021-01-01,2021-01-01,false
+        day_91,2021-04-02,2021-04-02,true
+        untested,2021-04-03,2021-04-03,true

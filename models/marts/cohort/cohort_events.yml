@@ -25,29 +25,11 @@ models:
         description: True for the outcome, false for an infection that stops its follow-up.
 
 unit_tests:
-  - name: the_first_outcome_known_from_day_0_to_the_last_day_ends_follow_up
+  - name: only_the_studys_own_dating_is_shown
     model: cohort_events
     given:
-      - {input: ref('int_samples'), rows: [{sample_id: 1, study: s, sample: m}]}
-      - input: ref('cohort_members')
-        rows: [{study: s, sample: m, person_id: a, time_zero: 2021-03-01, days_followed: 10}]
-      - input: ref('int_outcome_dates')
-        format: csv
-        rows: |
-          sample_id,person_id,outcome,outcome_date,known_on,is_event
-          1,a,known_before,2021-02-28,2021-02-28,true
-          1,a,began_before,2021-02-28,2021-03-01,true
-          1,a,day_0,2021-03-01,2021-03-01,true
-          1,a,day_0,2021-03-01,2021-03-01,false
-          1,a,last_day,2021-03-10,2021-03-20,true
-          1,a,too_late,2021-03-11,2021-03-11,true
-          1,a,infected_first,2021-03-02,2021-03-02,false
-          1,a,infected_first,2021-03-03,2021-03-03,true
+      - {input: ref('int_samples'), rows: [{sample_id: 1}]}
+      - input: ref('int_member_ends')
+        rows: [{sample_id: 1, last_day: 9, is_redated: false}, {sample_id: 1, last_day: 2, is_redated: true}]
     expect:
-      format: csv
-      rows: |
-        outcome,last_day,event
-        began_before,-1,true
-        day_0,0,true
-        last_day,9,true
-        infected_first,1,false
+      rows: [{last_day: 9}]

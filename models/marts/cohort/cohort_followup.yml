@@ -33,25 +33,27 @@ unit_tests:
       - input: ref('study_outcomes')
         format: csv
         rows: |
-          sample_id,outcome,is_followed
-          1,day_13,true
-          1,day_14,true
-          1,before,true
-          1,unused,false
+          sample_id,outcome,is_followed,is_redated
+          1,day_13,true,false
+          1,day_13,true,true
+          1,day_14,true,false
+          1,before,true,false
+          1,unused,false,false
       - input: ref('int_pair_periods')
         format: csv
         rows: |
           sample_id,pair_id,exposure,start_day,stop_day,vaccinated_days,control_days
           1,1,early,0,14,30,20
           1,1,late,14,100001,30,20
-      - input: ref('cohort_events')
+      - input: ref('int_member_ends')
         format: csv
         rows: |
-          study,sample,pair_id,is_vaccinated,outcome,last_day,event
-          s,m,1,false,day_13,13,true
-          s,m,1,true,day_13,5,false
-          s,m,1,true,day_14,14,true
-          s,m,1,false,before,-1,true
+          sample_id,pair_id,is_vaccinated,outcome,is_redated,last_day,event
+          1,1,false,day_13,false,13,true
+          1,1,false,day_13,true,2,true
+          1,1,true,day_13,false,5,false
+          1,1,true,day_14,false,14,true
+          1,1,false,before,false,-1,true
     expect:
       format: csv
       rows: |

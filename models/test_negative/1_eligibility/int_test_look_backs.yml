@@ -90,6 +90,32 @@ unit_tests:
         5,case,
         6,negative,not_positive
 
+  - name: a_negative_is_not_at_risk_while_a_positive_would_be_too_recent
+    model: int_test_look_backs
+    given:
+      - input: ref('int_samples')
+        format: csv
+        rows: |
+          sample_id,no_positive_days_before,controls_while_at_risk
+          1,90,true
+          2,90,false
+      - input: ref('int_test_scope')
+        format: csv
+        rows: |
+          sample_id,test_id,index_date,result,is_studied_type,excluded_by
+          1,,2021-01-01,positive,true,outside_period
+          1,day_90,2021-04-01,negative,true,
+          1,day_91,2021-04-02,negative,true,
+          2,,2021-01-01,positive,true,outside_period
+          2,any_day,2021-01-02,negative,true,
+    expect:
+      format: csv
+      rows: |
+        test_id,excluded_by
+        day_90,not_at_risk
+        day_91,
+        any_day,
+
   - name: prior_infection_counts_from_its_least_number_of_days
     model: int_test_look_backs
     given:

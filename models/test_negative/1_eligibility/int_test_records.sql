@@ -27,7 +27,9 @@ earlier as (
         count(*) as admissions
     from {{ ref('int_tests') }} as tests
     inner join {{ ref('int_admissions') }} as admissions
-        on tests.person_id = admissions.person_id and tests.sample_date > admissions.admission_date
+        on tests.person_id = admissions.person_id
+        -- One since the onset is of this illness, and would give its outcome away.
+        and least(tests.sample_date, tests.symptom_onset_date) > admissions.admission_date
     group by tests.test_id
 )
 

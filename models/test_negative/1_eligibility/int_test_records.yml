@@ -80,3 +80,14 @@ unit_tests:
         2021-03-31,true,north
         2021-04-01,false,
         2021-04-02,true,south
+
+  - name: an_admission_since_the_onset_is_no_earlier_record
+    model: int_test_records
+    given:
+      - {input: ref('int_spells'), rows: []}
+      - input: ref('int_tests')
+        rows: [{test_id: t, person_id: a, sample_date: 2021-03-05, symptom_onset_date: 2021-03-01}]
+      - input: ref('int_admissions')
+        rows: [{person_id: a, admission_date: 2021-02-28}, {person_id: a, admission_date: 2021-03-01}]
+    expect:
+      rows: [{earlier_records: 1}]

@@ -49,6 +49,32 @@ unit_tests:
         n5,
         n6,later_test
 
+  - name: a_negative_is_at_risk_until_the_persons_last_case
+    model: int_test_selection
+    given:
+      - {input: ref('study_factors'), rows: []}
+      - {input: ref('int_dose_exclusions'), rows: []}
+      - {input: ref('int_samples'), rows: [{sample_id: 1, cases_per_person: 2, controls_while_at_risk: true}]}
+      - {input: ref('int_test_filters'), rows: [{sample_id: 1, test_id: no_case, fails_cases: true}]}
+      - input: ref('int_test_candidates')
+        format: csv
+        rows: |
+          sample_id,test_id,index_date,result,exposure
+          1,first,2021-03-01,positive,x
+          1,no_case,2021-03-02,positive,x
+          1,between,2021-03-03,negative,x
+          1,second,2021-03-04,positive,x
+          1,after,2021-03-05,negative,x
+    expect:
+      format: csv
+      rows: |
+        test_id,excluded_by
+        first,
+        no_case,other_kind
+        between,
+        second,
+        after,not_at_risk
+
   - name: a_case_case_study_takes_the_first_positive_of_either_kind
     model: int_test_selection
     given:

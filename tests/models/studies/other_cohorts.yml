@@ -5,7 +5,7 @@ population:
   ages: {min: 18, max: 71}
   complete: [race]
 tests: {types: [pcr], ignore_reasons: [survey]}
-episode: {days_before: 2, days_after: 30}
+episode: {days_before: 2, days_after: 30, new_only: true, reinfection_days: 30}
 matching: {exact: [sex, age_group, neighbourhood], replacement: true}
 
 exposure:
@@ -41,6 +41,7 @@ samples:
     period: {start: 2021-06-01, end: 2021-10-31, days_before_extraction: null}
     population: {ages: {min: 12, max: 59, at: start}, where: {healthcare_worker: true}}
     vaccines: {counted_from: 2021-05-17, products: [BNT162b2, ChAdOx1]}
+    episode: {new_only: false}
     matching: {exact: [age, sex, neighbourhood, comorbidity], second_pool: [], replacement: false}
 
 analyses:

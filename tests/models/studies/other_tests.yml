@@ -37,7 +37,7 @@ samples:
   filtered:
     population: {where: {age: {min: 18, max: 59}, comorbidity: {known: true}}}
     cases: {where: {symptomatic: true}}
-    controls: {where: {symptomatic: false, occupation: {known: false}}}
+    controls: {where: {symptomatic: false, occupation: {known: false}}, while_at_risk: true}
     tests: {types: null, ignore_reasons: [survey]}
   whole_strata:
     matching: {exact: [neighbourhood, week], within: null, controls_per_case: all}

@@ -86,6 +86,7 @@ def _test_negative(period: str, factors: list[str]) -> str:
 title: Matched test-negative study
 design: test_negative
 {period}
+cases: {{no_positive_days_before: 89}}
 matching:
   exact: [{", ".join(["week", "age_group", *factors])}]
   controls_per_case: 1

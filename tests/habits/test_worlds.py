@@ -1,0 +1,159 @@
+"""Format 2 finds the truth in worlds that fool format 1, which is told what to change."""
+
+from itertools import count
+from math import log
+
+import pytest
+import yaml
+
+from habits import worlds
+from habits.replay import Replay
+from habits.worlds import COHORT, TESTS
+from vaxstudy.analyses.runner import fit_all
+from vaxstudy.study.schema import overlay
+
+
+class Fitted:
+    def __init__(self, replay):
+        self.replay = replay
+        self.results = fit_all(replay, replay.plans, lambda step: None, found=replay.checked.found)
+
+    def row(self, exposure="full", analysis="main", **place):
+        [row] = self.results.rows("estimates", exposure=exposure, analysis=analysis, **place)
+        return row
+
+    def error(self, ve, *where, **place):
+        """How many standard errors the estimate is above the true VE."""
+        row = self.row(*where, **place)
+        assert row["status"] == "ok"
+        return (log(1 - ve / 100) - log(row["ratio"])) / row["log_ratio_se"]
+
+    def flags(self, *where, **place):
+        return (self.row(*where, **place)["flags"] or "").split(", ")
+
+
+@pytest.fixture
+def fit(compiled, tmp_path):
+    numbers = count()
+
+    def fit(tables, study, **changes):
+        file = tmp_path / str(next(numbers)) / "world.yml"
+        file.parent.mkdir()
+        file.write_text(yaml.safe_dump(overlay(study, changes)))
+        return Fitted(Replay(compiled, file, tables, file.parent))
+
+    return fit
+
+
+def advice(fitted, code):
+    """The line that a finding says to add."""
+    return yaml.safe_load(fitted.replay.found(code).message.split("Add `")[1].partition("`")[0])
+
+
+SOUND = {"sound": {"model": "sound_rules"}}
+AT_RISK = {"per_person": "all", "may_be_cases": True, "while_at_risk": True}
+PCR = {"tests": {"types": ["pcr"]}, "analyses": {"main": {"adjust_for": "prior_infection"}}}
+
+
+@pytest.mark.parametrize(
+    ("world", "rules", "code"),
+    [
+        (worlds.care_seekers, {}, "control_rule"),
+        (worlds.high_attack_rate, {}, "control_rule"),
+        (
+            worlds.two_products,
+            {"controls": AT_RISK, "vaccines": {"products": ["BNT162b2"]}},
+            "other_product_at_any_time",
+        ),
+        (worlds.antigen_first, PCR | {"controls": AT_RISK}, "same_illness"),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_format_2_is_unbiased_and_format_1_is_told_the_line_that_makes_it_so(
+    fit, world, rules, code
+):
+    tables, study = world(), overlay(TESTS, rules)
+    old, new = fit(tables, study), fit(tables, study, format=2)
+    assert abs(old.error(50)) > 4 and code in old.flags()
+    assert abs(new.error(50)) < 3 and code not in new.replay.codes()
+    mended = fit(tables, study, **advice(old, code))
+    assert mended.row()["ratio"] == new.row()["ratio"] and code not in mended.replay.codes()
+
+
+def test_a_written_rule_means_the_same_in_both_formats_and_is_shown_beside_the_sound_one(fit):
+    published = {"per_person": 1, "may_be_cases": False, "while_at_risk": False}
+    tables, study = worlds.care_seekers(), overlay(TESTS, {"controls": published})
+    old, new = fit(tables, study), fit(tables, study, format=2, analyses=SOUND)
+    assert old.row()["ratio"] == new.row()["ratio"]
+    assert "chosen_control_rule" in old.replay.codes("note")
+    assert "control_rule" not in old.replay.codes()
+    assert abs(new.error(50, analysis="sound")) < 3
+    assert "sound_rules" in new.flags() and "sound_rules" not in new.flags(analysis="sound")
+
+
+def test_an_inert_vaccine_does_not_prevent_death_when_infection_delays_it(fit):
+    death = {"death": {"event": "death", "within_days_of_positive": 28}}
+    study = overlay(COHORT, {"outcomes": death, "analyses": {"main": {"outcomes": "death"}}})
+    tables = worlds.deferred_doses()
+    old, new = fit(tables, study, analyses=SOUND), fit(tables, study, format=2)
+    assert old.error(0) > 4 and "outcome_dating" in old.flags()
+    assert abs(new.error(0)) < 3 and abs(new.error(0, "early")) < 3
+    assert old.row(analysis="sound")["ratio"] == new.row()["ratio"]
+
+
+def test_a_repeated_positive_is_no_new_infection(fit):
+    tables, study = worlds.repeated_swabs(), overlay(COHORT, {"population": None})
+    old, new = fit(tables, study), fit(tables, study, format=2)
+    assert old.error(0, "early") > 4 and "any_positive" in old.flags("early")
+    assert "any_positive" not in new.replay.codes() and "entry_in_episode" in new.flags()
+    mended = fit(tables, study, format=2, **advice(new, "entry_in_episode"))
+    assert abs(mended.error(0)) < 3 and abs(mended.error(0, "early")) < 3
+    assert "entry_in_episode" not in mended.replay.codes()
+
+
+ADMISSION = overlay(
+    COHORT,
+    {
+        "format": 2,
+        "episode": {"days_after": 60},
+        "outcomes": {"admission": {"event": "admission"}},
+        "analyses": {"main": {"outcomes": "admission"}},
+    },
+)
+DIAGNOSED = {
+    "episode": {"diagnoses": "pneumonia"},
+    "code_lists": {"pneumonia": {"kind": "diagnosis", "prefixes": {"icd10": "J12"}}},
+}
+
+
+def test_an_admission_needs_its_diagnosis_and_without_one_is_warned_of(fit):
+    coded = fit(worlds.unrelated_admissions("diagnosis_codes"), ADMISSION, **DIAGNOSED)
+    assert abs(coded.error(90)) < 3 and "other_diagnosis" in coded.replay.codes("note")
+    uncoded = fit(worlds.unrelated_admissions("for_disease"), ADMISSION, **DIAGNOSED)
+    assert uncoded.error(90) < -4 and "admission_without_diagnosis" in uncoded.flags()
+
+
+def test_admissions_for_other_reasons_are_warned_of(fit):
+    tables = worlds.unrelated_admissions("for_disease")
+    every = fit(tables, ADMISSION, episode=None)
+    assert {"admission_for_other_reason", "late_admission"} <= set(every.flags())
+    ours = fit(tables, ADMISSION, outcomes={"admission": {"of_disease": True}})
+    assert abs(ours.error(90)) < 3 and "admission_for_other_reason" not in ours.replay.codes()
+
+
+def test_the_time_before_dose_2_chooses_its_own_confounders(fit):
+    visits = {"kind": "visit", "days_before": 365}
+    windows = {"one": {"dose": 1, "days": [14, None]}, "full": {"dose": 2}}
+    # The later count is the longer, and so the better measure.
+    covariates = {"visits": visits | {"days_before": 200}, "later": visits | {"at": "dose2"}}
+    main = {"adjust_for": list(covariates), "select_confounders": {"in_period": "full"}}
+    changes = {"exposure": {"full": None}, "covariates": covariates, "analyses": {"main": main}}
+    fitted = fit(worlds.frequent_attenders(), overlay(COHORT, changes), exposure=windows)
+    assert fitted.row()["adjusted_for"] == "later"
+    assert fitted.row("early")["adjusted_for"] == fitted.row("one")["adjusted_for"] == "visits"
+    assert abs(fitted.error(0, "early")) < 3 and abs(fitted.error(50)) < 3
+    kept = fitted.results.rows("confounders", decision="kept")
+    assert {row["exposure"]: row["covariate"] for row in kept} == {
+        "full": "later",
+        "early": "visits",
+    }
