@@ -42,6 +42,7 @@ class Roles:
     adjust: list[str]
     factors: list[str]
     """Those of `adjust` to take by level, even if they are numbers."""
+    cluster: str | None = None
 
 
 def fit_table(
@@ -55,8 +56,11 @@ def fit_table(
     keys = {f"set{j}": table[name] for j, name in enumerate(roles.sets)}
     case = _case_flag(table[roles.case], roles.case_value)
     frame = pd.DataFrame({"case": case, **terms, **keys})
+    cluster = "--cluster" if roles.cluster else None
+    if cluster:
+        frame[cluster] = table[roles.cluster]
     try:
-        fit = clogit(f"case ~ {' + '.join(terms)}", frame, list(keys), firth=firth)
+        fit = clogit(f"case ~ {' + '.join(terms)}", frame, list(keys), firth=firth, cluster=cluster)
         effects = [fit.ve(name, ci, seed=seed) for name in fit.terms["exposure"]]
     except ValueError as error:
         raise InputError(f"{roles.file}: {error}") from None
@@ -166,4 +170,5 @@ def _notes(fit: Fit, terms: dict[str, pd.Series], firth: bool) -> list[str]:
         if statuses <= {"not_estimable"}:
             form += ": not estimable, being constant within sets or collinear"
         notes.append(f"Adjusted for {values.name}, {form}.")
+    notes += ["The intervals allow for persons with several rows."] * (fit.cov_type == "cluster")
     return notes + ["With Firth's penalty."] * firth

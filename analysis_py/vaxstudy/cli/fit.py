@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--reference", metavar="LEVEL", help="the level to compare with (default: unvaccinated)")
     add("--adjust", **several, help="covariates: numbers as a linear trend, text by level")
     add("--factors", **several, help="covariates to take by level, even if they are numbers")
+    add("--cluster", **one, help="identifies the person, if one can have several rows")
     add("--missing", nargs="*", metavar="WORD", help="further words for no value, such as 999")
     add("--ci", choices=["wald", "profile", "bootstrap"], default="wald", help="interval method")
     add("--seed", type=int, default=0, help="for the bootstrap's 1,000 resamples")
@@ -60,6 +61,7 @@ def _read(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Roles]:
 
     file, sets = arguments.file, arguments.sets or ["set_id"]
     named = [arguments.case, arguments.exposure, *sets, *arguments.adjust, *arguments.factors]
+    named += [arguments.cluster] if arguments.cluster else []
     table = read_frame(file, expected=named)
 
     def find(option: str, name: str) -> str:
@@ -82,8 +84,10 @@ def _read(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Roles]:
         sets=[find("--sets", name) for name in sets],
         adjust=list(dict.fromkeys([*(find("--adjust", n) for n in arguments.adjust), *factors])),
         factors=factors,
+        cluster=find("--cluster", arguments.cluster) if arguments.cluster else None,
     )
     names = [roles.case, roles.exposure, *roles.sets, *roles.adjust]
+    names += [roles.cluster] if roles.cluster else []
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"Column '{name}' is given twice. Each column can have one role.")
@@ -128,7 +132,7 @@ def _words_for_no_value(name: str, values: Collection[str], roles: Roles) -> set
         return unknown - ({"-"} if "+" in values else set())
     if name == roles.exposure:
         return blanks - {"None", "none", roles.reference}
-    if name in roles.sets:
+    if name in (*roles.sets, roles.cluster):
         return blanks
     rest = [value for value in values if value not in unknown]
     is_number = name not in roles.factors and all(map(_NUMBER.fullmatch, rest))

@@ -14,6 +14,7 @@ from vaxstudy.stats.effects import Tally
 from vaxstudy.stats.likelihood import Likelihood
 from vaxstudy.stats.newton import Derivatives
 from vaxstudy.stats.optimum import find_optimum
+from vaxstudy.stats.recurrence import Cluster, read_owners
 from vaxstudy.stats.result import Fit
 from vaxstudy.stats.set_likelihoods import ManyCaseSets, OneCaseSets, Pairs
 
@@ -26,10 +27,12 @@ def clogit(
     sets: str | Sequence[str],
     weights: str | None = None,
     firth: bool = False,
+    cluster: Cluster = None,
 ) -> Fit:
     """Fit matched sets of any size by their exact conditional likelihood.
 
     `weights` names a column that counts identical sets; it is the same for all of a set's rows.
+    `cluster` names the person, if one can have several rows, in one set or in several.
     """
     set_of, counts = columns.groups(frame, sets), columns.frequencies(frame, weights)
     known = set_of >= 0
@@ -37,12 +40,15 @@ def clogit(
     copies[set_of[known]] = counts[known]
     if weights is not None and (copies[set_of[known]] != counts[known]).any():
         raise ValueError(f"'{weights}' counts identical sets, so it cannot vary within a set.")
-    design = build_design(formula, frame, counts, missing=~known)
-    matched = _distinct_sets(design, set_of[design.kept], copies)
+    owners, unowned = read_owners(frame, cluster, counts)
+    design = build_design(formula, frame, counts, missing=~known | unowned)
+    owners = owners.among(design.kept)
+    matched, cells = _distinct_sets(design, set_of[design.kept], copies, owners.row)
     groups = list(matched.by_length())
-    model = ConditionalLikelihood(design.names, matched.copies, groups)
+    model = ConditionalLikelihood(design.names, matched.copies, matched.length, groups)
     tally = replace(_tally(design, matched.copies, groups), sets=int(copies.sum()))
-    return Fit(find_optimum(model, model.weights[None], firth), design, tally)
+    recurring = owners.counts(cells, int(matched.length.sum()))
+    return Fit(find_optimum(model, model.weights[None], firth), design, tally, recurring=recurring)
 
 
 @dataclass(frozen=True)
@@ -85,14 +91,20 @@ class DistinctSets:
             yield Group(sets, x, members, members * self.design.response[row])
 
 
-def _distinct_sets(design: Design, set_of: np.ndarray, copies: np.ndarray) -> DistinctSets:
+def _distinct_sets(
+    design: Design, set_of: np.ndarray, copies: np.ndarray, traced: np.ndarray
+) -> tuple[DistinctSets, np.ndarray]:
+    """With the cell of each `traced` row, counting through the distinct sets in turn."""
     kinds = design.collapse(design.response)
     span = max(len(kinds.example), 1)
-    key = (2 * set_of + ~design.response) * span + kinds.index
-    key, members = np.unique(key, return_counts=True)
+    of_rows = (2 * set_of + ~design.response) * span + kinds.index
+    key, members = np.unique(of_rows, return_counts=True)
     owner, kind = key // (2 * span), key % span
     first = np.flatnonzero(np.diff(owner, prepend=-1))
     length, copies = np.diff(first, append=len(key)), copies[owner[first]]
+    place = np.searchsorted(key, of_rows[traced])
+    home = np.repeat(np.arange(len(first)), length)[place]
+    place -= first[home]
     if design.patterns is not None:
         # Sorted by content, so that a seeded bootstrap does not depend on the order of the rows.
         label = np.empty(len(first), dtype=np.int64)
@@ -102,13 +114,18 @@ def _distinct_sets(design: Design, set_of: np.ndarray, copies: np.ndarray) -> Di
             label[sets] = columns.distinct([*kind[cell], *members[cell]], len(sets)).index
         alike = columns.distinct([length, label], len(first))
         first, length, copies = first[alike.example], length[alike.example], alike.total(copies)
-    return DistinctSets(design, kinds.example[kind], members * 1.0, first, length, copies)
+        home = alike.index[home]
+    sets_found = DistinctSets(design, kinds.example[kind], members * 1.0, first, length, copies)
+    return sets_found, (np.cumsum(length) - length)[home] + place
 
 
 class ConditionalLikelihood(Likelihood):
     title = "Conditional logistic regression"
 
-    def __init__(self, names: list[str], copies: np.ndarray, groups: list[Group]) -> None:
+    def __init__(
+        self, names: list[str], copies: np.ndarray, length: np.ndarray, groups: list[Group]
+    ) -> None:
+        self.length = length
         self.blocks = [block for group in groups for block in _blocks(group)]
         # A set in which nothing varies adds a constant: one over its ways to choose the cases.
         self.constant = np.zeros(len(copies))
@@ -126,6 +143,20 @@ class ConditionalLikelihood(Likelihood):
             for whole, part in zip(total, parts, strict=True):
                 whole += part
         return total
+
+    def residuals(self, params: np.ndarray) -> np.ndarray:
+        """By cell: how much its set's score would lose without one of its members.
+
+        Sharing a set's score out among its members would not do. In a pair each would get half,
+        and two pairs with one control would show a quarter of their covariance.
+        """
+        first = np.cumsum(self.length) - self.length
+        residuals = np.zeros((self.length.sum(), len(params)))
+        for block in self.blocks:
+            found = block.residuals(params)
+            home, place = np.nonzero(np.arange(found.shape[1]) < self.length[block.sets, None])
+            residuals[first[block.sets[home]] + place] = found[home, place]
+        return residuals
 
     @cached_property
     def _one_case(self) -> list[Pairs | OneCaseSets]:

@@ -55,14 +55,24 @@ class Effect:
         """The effect under the column names of an estimates table."""
         return {name: getattr(self, name.removeprefix("ve_")) for name in self.COLUMNS}
 
-    def bootstrapped(self, draws: np.ndarray, alpha: float) -> "Effect":
+    def bootstrapped(self, draws: np.ndarray, alpha: float, stretch: float = 1.0) -> "Effect":
         """The mean ratio and the centiles, from the log ratio in each resample.
 
         A resample that determines nothing counts against both limits, so it can only widen them.
         One infinite ratio leaves no mean: the estimate then stands, and the status says so.
+        `stretch` multiplies each limit's distance from the estimate.
         """
         lower = _centile(np.where(np.isnan(draws), -np.inf, draws), alpha / 2)
         upper = -_centile(np.where(np.isnan(draws), -np.inf, -draws), alpha / 2)
+        if upper - lower < 1e-6 * self.se:
+            # All the units are alike, so every resample is the sample, and shows no spread.
+            limits, status = (np.nan, np.nan), "too_few_to_resample"
+            return Effect.from_logs(
+                self.log_ratio, limits, self.p_value, status, "bootstrap", self.se
+            )
+        if stretch > 1:
+            lower -= (stretch - 1) * max(self.log_ratio - lower, 0)
+            upper += (stretch - 1) * max(upper - self.log_ratio, 0)
         known = draws[~np.isnan(draws)]
         has_mean = np.isfinite(known).any() and known.max() < np.inf
         value = np.logaddexp.reduce(known) - np.log(len(known)) if has_mean else self.log_ratio

@@ -44,15 +44,19 @@ def read_follow_up(
     strata: Columns = None,
     cluster: Columns = None,
     origin: float = -np.inf,
+    missing: np.ndarray | bool = False,
 ) -> FollowUp:
-    """`origin` is the start of every row, if there is no column for it."""
+    """`origin` is the start of every row, if there is no column for it.
+
+    `missing` marks rows that lack something else.
+    """
     exits = columns.numbers(columns.column(frame, stop))
     entries = np.full(len(frame), origin)
     if start is not None:
         entries = columns.numbers(columns.column(frame, start))
     counts = columns.frequencies(frame, weights)
     labels = [columns.groups(frame, names) if names else None for names in (strata, cluster)]
-    missing = np.isnan(exits) | np.isnan(entries)
+    missing = np.isnan(exits) | np.isnan(entries) | missing
     for label in labels:
         missing |= False if label is None else label < 0
     design = build_design(formula, frame, counts, event=event, missing=missing)

@@ -14,6 +14,10 @@ def deviance_at_zero(optimum: Optimum, contrast: np.ndarray) -> float:
     return max(2 * float(loss), 0.0) if pinned.converged[0] else np.nan
 
 
+def held_at(optimum: Optimum, contrast: np.ndarray, value: float) -> Optimum:
+    return Optimum(optimum.problem, optimum.pinned(contrast, value, _ONLY))
+
+
 def profile_limit(optimum: Optimum, contrast: np.ndarray, guess: float, drop: float) -> float:
     """Where, on the side of `guess`, the profile log-likelihood is `drop` below its maximum."""
     value, near = guess, None

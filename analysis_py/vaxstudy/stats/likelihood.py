@@ -1,6 +1,7 @@
 """What every model gives the solver, and Firth's penalty on any of them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from statsmodels.base.model import LikelihoodModel
@@ -44,6 +45,10 @@ class Likelihood(LikelihoodModel):
     def unit_scores(self, params: np.ndarray) -> np.ndarray:
         """The score of one copy of each unit, for clustered variance."""
         raise NotImplementedError
+
+    def residuals(self, params: np.ndarray) -> Any:
+        """What one record of each kind adds to the score, for persons who recur. May be sparse."""
+        return self.unit_scores(params)
 
     def additive_scores(self, params: np.ndarray) -> np.ndarray | None:
         """The same, if weighting them gives the score under any weights."""

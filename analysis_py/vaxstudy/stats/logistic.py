@@ -13,6 +13,7 @@ from vaxstudy.stats.effects import Tally
 from vaxstudy.stats.likelihood import Likelihood, weighted_square
 from vaxstudy.stats.newton import Derivatives
 from vaxstudy.stats.optimum import find_optimum
+from vaxstudy.stats.recurrence import Cluster, read_owners
 from vaxstudy.stats.result import Fit
 
 # So many columns are nearly always the dummies of a few factors, and so mostly zero.
@@ -20,18 +21,29 @@ _SPARSE_FROM = 30
 
 
 def logit(
-    formula: str, frame: pd.DataFrame, weights: str | None = None, firth: bool = False
+    formula: str,
+    frame: pd.DataFrame,
+    weights: str | None = None,
+    firth: bool = False,
+    cluster: Cluster = None,
 ) -> Fit:
-    """Fit a logistic model. `weights` names a column that counts identical rows."""
+    """Fit a logistic model. `weights` names a column that counts identical rows.
+
+    `cluster` names the person, if one can have several rows.
+    """
     counts = columns.frequencies(frame, weights)
-    design = build_design(formula, frame, counts, intercept=True)
+    owners, unowned = read_owners(frame, cluster, counts)
+    design = build_design(formula, frame, counts, missing=unowned, intercept=True)
     rows = design.collapse(design.response)
     build = design.sparse_matrix if len(design.names) >= _SPARSE_FROM else design.matrix
     x, is_case = build(rows.example), design.response[rows.example]
     model = LogisticLikelihood(design.names, x, is_case, rows.total(counts[design.kept]))
     tally = Tally.of_rows(x, is_case, model.weights)
     failure = None if 0 < tally.cases < tally.rows else "not_estimable"
-    return Fit(find_optimum(model, model.weights[None], firth), design, tally, failure=failure)
+    owners = owners.among(design.kept)
+    recurring = owners.counts(rows.index[owners.row], len(rows.example))
+    optimum = find_optimum(model, model.weights[None], firth)
+    return Fit(optimum, design, tally, failure=failure, recurring=recurring)
 
 
 class LogisticLikelihood(Likelihood):
@@ -55,3 +67,7 @@ class LogisticLikelihood(Likelihood):
         else:
             information = weighted_square(self.x, variance)
         return Derivatives(llf, self.transposed @ (weights * self.sign * miss), information)
+
+    def residuals(self, params: np.ndarray) -> Any:
+        scaled = self.transposed * (self.sign * expit(-self.sign * (self.x @ params)))
+        return scaled.T.tocsr() if sparse.issparse(scaled) else np.ascontiguousarray(scaled.T)

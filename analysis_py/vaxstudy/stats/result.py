@@ -16,6 +16,7 @@ from vaxstudy.stats.design import INTERCEPT, Design
 from vaxstudy.stats.effects import Effect, JointTest, Tally
 from vaxstudy.stats.factors import warn
 from vaxstudy.stats.optimum import Optimum
+from vaxstudy.stats.recurrence import widened
 
 Contrast = str | Mapping[str, float]
 
@@ -32,8 +33,13 @@ class Fit(LikelihoodModelResults):
         tally: Tally,
         clusters: sparse.sparray | None = None,
         failure: str | None = None,
+        recurring: sparse.csr_array | None = None,
     ) -> None:
-        """`clusters` counts each unit in each cluster; `failure` withholds every number."""
+        """`clusters` counts each unit in each cluster; `failure` withholds every number.
+
+        `recurring` counts the records of persons who have several. It adds to the model's variance,
+        where `clusters` replaces that with the sandwich.
+        """
         model = optimum.problem.model
         self._optimum, self._clusters, self._tally = optimum, clusters, tally
         self._failure = failure or (None if optimum.solution.converged[0] else "not_converged")
@@ -43,12 +49,15 @@ class Fit(LikelihoodModelResults):
         self.nobs, self.n_cases = tally.rows, tally.cases
         self.n_sets, self.n_informative_sets = tally.sets, tally.informative_sets
         self.converged = self._failure is None
-        self.cov_type = "nonrobust" if clusters is None else "cluster"
+        self.cov_type = "nonrobust" if clusters is None and recurring is None else "cluster"
+        self._recurring = recurring
         self.df_resid = np.inf
         self._covariance = optimum.covariance[0]
         if clusters is not None and self.converged:
             scores = clusters @ model.unit_scores(optimum.solution.params[0])
             self._covariance = self._covariance @ (scores.T @ scores) @ self._covariance
+        elif recurring is not None and self.converged:
+            self._covariance = widened(optimum, recurring)
         self._values, self._statuses = self._judge(np.eye(len(self._names)))
         finite = np.isfinite(self._values)
         covariance = np.where(np.outer(finite, finite), self._covariance, np.nan)
@@ -199,8 +208,7 @@ class Fit(LikelihoodModelResults):
             return Effect.withheld(status, method)
         z = -special.ndtri(alpha / 2)
         if np.isinf(value):
-            bound = intervals.profile_limit(self._optimum, contrast, 0.0, z**2 / 2)
-            p_value = special.chdtrc(1, intervals.deviance_at_zero(self._optimum, contrast))
+            bound, p_value = self._bound(contrast, z)
             limits = (value, bound) if value < 0 else (bound, value)
             return Effect.from_logs(value, limits, p_value, status, "profile")
         se = np.sqrt(contrast @ self._covariance @ contrast)
@@ -212,14 +220,36 @@ class Fit(LikelihoodModelResults):
             limits, status = (np.nan, np.nan), "too_few_to_resample"
         effect = Effect.from_logs(value, limits, p_value, status, method, se)
         if ci == "bootstrap" and status == "ok":
-            return effect.bootstrapped(self._bootstrap(resamples, seed).values(contrast), alpha)
+            # Sets that share a person cannot be drawn apart, so the centiles are moved out instead.
+            stretch = 1.0 if self._recurring is None else np.sqrt(self._inflation(contrast, se))
+            draws = self._bootstrap(resamples, seed).values(contrast)
+            return effect.bootstrapped(draws, alpha, stretch)
         return effect
+
+    def _inflation(self, contrast: np.ndarray, se: float) -> float:
+        return float(se**2 / (contrast @ self._optimum.covariance[0] @ contrast))
+
+    def _bound(self, contrast: np.ndarray, z: float) -> tuple[float, float]:
+        """The finite limit of an infinite estimate, and its p-value."""
+        bound, inflation = intervals.profile_limit(self._optimum, contrast, 0.0, z**2 / 2), 1.0
+        recurring = self._recurring
+        if self._clusters is not None:
+            counts = sparse.csr_array(self._clusters)
+            recurring = counts[counts.sum(axis=1) > 1]
+        if recurring is not None and recurring.nnz and np.isfinite(bound):
+            # Every residual that bears on it is zero at infinity, so they are read at the bound.
+            there = intervals.held_at(self._optimum, contrast, bound)
+            variance = contrast @ there.covariance[0] @ contrast
+            inflation = contrast @ widened(there, recurring) @ contrast / variance
+            bound = intervals.profile_limit(self._optimum, contrast, bound, inflation * z**2 / 2)
+        deviance = intervals.deviance_at_zero(self._optimum, contrast)
+        return bound, special.chdtrc(1, deviance / inflation)
 
     def _profile(
         self, contrast: np.ndarray, value: float, se: float, z: float
     ) -> tuple[tuple[float, float], float]:
         # With clusters the deviance is chi-squared times the design effect (Rao and Scott 1984).
-        inflation = se**2 / (contrast @ self._optimum.covariance[0] @ contrast)
+        inflation = self._inflation(contrast, se)
         lower, upper = (
             intervals.profile_limit(self._optimum, contrast, guess, inflation * z**2 / 2)
             for guess in (value - z * se, value + z * se)

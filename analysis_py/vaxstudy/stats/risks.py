@@ -9,6 +9,44 @@ from scipy.special import ndtri
 
 from vaxstudy.stats import columns
 from vaxstudy.stats.follow_up import read_follow_up
+from vaxstudy.stats.product_limit import Curve, covariance, product_limit
+from vaxstudy.stats.recurrence import Cluster, Owners, read_owners
+from vaxstudy.stats.risk_limits import beta_limits
+
+# With fewer events, normal limits for a risk miss up to a third of the time.
+_FEW = 5
+
+
+class _Rows(NamedTuple):
+    """The complete rows that have some time at risk."""
+
+    kept: np.ndarray
+    complete: np.ndarray
+    """Those kept, and those that lack only time."""
+    arrays: list[np.ndarray]
+    owners: Owners
+    missing: int
+
+    def curve(self, chosen: np.ndarray, times: Sequence[float] | None) -> Curve:
+        start, stop, event, weights = (values[chosen] for values in self.arrays)
+        return product_limit(start, stop, event, weights, self.owners.among(chosen), times)
+
+
+def _read(
+    frame: pd.DataFrame,
+    stop: str,
+    event: str,
+    start: str | None,
+    weights: str | None,
+    cluster: Cluster,
+    ungrouped: np.ndarray,
+) -> _Rows:
+    owners, unowned = read_owners(frame, cluster, columns.frequencies(frame, weights))
+    data = read_follow_up("1", frame, stop, event, start, weights, missing=unowned | ungrouped)
+    lasts, kept = data.stop > data.start, data.design.kept.copy()
+    kept[data.design.kept] = lasts
+    arrays = [v[lasts] for v in (data.start, data.stop, data.design.response, data.weights)]
+    return _Rows(kept, data.design.kept, arrays, owners.among(kept), data.design.rows_missing)
 
 
 def kaplan_meier(
@@ -20,59 +58,48 @@ def kaplan_meier(
     weights: str | None = None,
     times: Sequence[float] | None = None,
     alpha: float = 0.05,
+    cluster: Cluster = None,
+    exact_below: float = _FEW,
 ) -> pd.DataFrame:
     """Survival at each exit time, or at `times`, for each level of `by`.
 
-    `events` and `censored` are those since the row before. The standard error is Greenwood's, and
-    the limits are on the log scale. After the last exit, survival is unknown unless it reached 0.
+    `events` and `censored` are those since the row before. The standard error is Greenwood's, or
+    the infinitesimal jackknife's if a `cluster` has several records. The limits are on the log
+    scale, but beta limits where the events or the survivors are worth fewer than `exact_below`
+    independent ones. After the last exit, survival is unknown unless it reached 0.
     """
-    data = read_follow_up("1", frame, stop, event, start, weights, strata=by)
-    arrays = (data.start, data.stop, data.design.response, data.weights)
-    lasts = data.stop > data.start
-    if by is None or not lasts.any():
-        table = _curve(*(values[lasts] for values in arrays), times=times, alpha=alpha)
+    group = np.zeros(len(frame), np.int64) if by is None else columns.groups(frame, by)
+    rows = _read(frame, stop, event, start, weights, cluster, group < 0)
+
+    def shown(chosen: np.ndarray) -> pd.DataFrame:
+        return _table(rows.curve(chosen, times), alpha, exact_below)
+
+    if by is None or not rows.kept.any():
+        table = shown(np.ones(rows.kept.sum(), bool))
         table = table if by is None else table.assign(**{by: None})[:0]
     else:
-        codes, levels = pd.factorize(columns.column(frame, by)[data.design.kept], sort=True)
-        curves = {
-            level: _curve(*(v[lasts & (codes == k)] for v in arrays), times=times, alpha=alpha)
-            for k, level in enumerate(levels)
-        }
+        codes, levels = pd.factorize(columns.column(frame, by)[rows.complete], sort=True)
+        codes = codes[rows.kept[rows.complete]]
+        curves = {level: shown(codes == k) for k, level in enumerate(levels)}
         table = pd.concat(curves, names=[by]).reset_index(by).reset_index(drop=True)
-    table.attrs["rows_missing"] = data.design.rows_missing
+    table.attrs["rows_missing"] = rows.missing
     return table
 
 
-def _curve(*arrays: np.ndarray, times: Sequence[float] | None, alpha: float) -> pd.DataFrame:
-    start, stop, event, weights = arrays
-    place, exits = pd.factorize(stop, sort=True)
-    entry, entries = pd.factorize(start, sort=True)
-    shown = exits if times is None else np.unique(np.asarray(times, dtype=float))
-    entered, left, died = (
-        np.append(0, np.cumsum(np.bincount(codes, counts)))
-        for codes, counts in ((entry, weights), (place, weights), (place, weights * event))
-    )
-
-    def at_risk(days: np.ndarray) -> np.ndarray:
-        return entered[np.searchsorted(entries, days)] - left[np.searchsorted(exits, days)]
-
-    n, d, done = at_risk(exits), np.diff(died), np.searchsorted(exits, shown, side="right")
-    with np.errstate(divide="ignore", invalid="ignore"):
-        survival = np.append(1, np.cumprod(1 - d / n))[done]
-        survival[(shown > exits.max(initial=-np.inf)) & (survival > 0)] = np.nan
-        relative = np.sqrt(np.append(0, np.cumsum(d / (n * (n - d)))))[done]
-    relative[survival == 0] = np.nan
-    margin = np.exp(-ndtri(alpha / 2) * relative)
+def _table(curve: Curve, alpha: float, exact_below: float) -> pd.DataFrame:
+    margin = np.exp(-ndtri(alpha / 2) * curve.relative_se)
+    lower, upper, count = beta_limits(curve, alpha)
+    is_few = count < exact_below
     return pd.DataFrame(
         {
-            "time": shown,
-            "at_risk": at_risk(shown).astype(np.int64),
-            "events": np.diff(died[done], prepend=0).astype(np.int64),
-            "censored": np.diff((left - died)[done], prepend=0).astype(np.int64),
-            "survival": survival,
-            "se": survival * relative,
-            "lower": survival / margin,
-            "upper": np.minimum(survival * margin, 1),
+            "time": curve.time,
+            "at_risk": curve.at_risk.astype(np.int64),
+            "events": np.diff(curve.events, prepend=0).astype(np.int64),
+            "censored": np.diff(curve.censored, prepend=0).astype(np.int64),
+            "survival": curve.survival,
+            "se": curve.se,
+            "lower": np.where(is_few, 1 - upper, curve.survival / margin),
+            "upper": np.where(is_few, 1 - lower, np.minimum(curve.survival * margin, 1)),
         }
     )
 
@@ -93,33 +120,37 @@ def compare_risks(
     start: str | None = None,
     weights: str | None = None,
     alpha: float = 0.05,
+    cluster: Cluster = None,
+    exact_below: float = _FEW,
 ) -> pd.DataFrame:
     """The difference (exposed less unexposed) and ratio of Kaplan-Meier risks at each day.
 
-    Intervals are Wald's, from Greenwood's variances, with the ratio's on the log scale. An arm
-    with a risk of 0 or 1 has no such variance: it gets an exact binomial limit, and the arms'
-    limits are combined by squaring and adding (Newcombe, Statistics in Medicine 1998).
+    Intervals are Wald's, with the ratio's on the log scale. The arms' variances are those of
+    `kaplan_meier`, and a `cluster` that is in both gives them a covariance. An arm with a risk of
+    0 or 1 has no variance and gets beta limits; for the difference, so does one with fewer than
+    `exact_below` events. The arms' limits are combined by squaring and adding (Newcombe,
+    Statistics in Medicine 1998).
     """
     arm = columns.numbers(columns.column(frame, exposed))
     columns.flags(arm[~np.isnan(arm)], exposed)
-    needed = list(dict.fromkeys(name for name in (stop, event, start, weights) if name))
-    slim = pd.DataFrame({name: columns.column(frame, name) for name in needed})
-    curves = [
-        kaplan_meier(slim[arm == level], stop, event, start, None, weights, days, alpha)
-        for level in (1, 0)
-    ]
-    table: dict[str, Any] = {"day": curves[0]["time"]}
+    rows = _read(frame, stop, event, start, weights, cluster, np.isnan(arm))
+    is_exposed = arm[rows.kept] == 1
+    curves = [rows.curve(chosen, days) for chosen in (is_exposed, ~is_exposed)]
+    table: dict[str, Any] = {"day": curves[0].time}
     for name, curve in zip(("exposed", "unexposed"), curves, strict=True):
-        table[f"at_risk_{name}"] = curve["at_risk"]
-        table[f"events_{name}"] = curve["events"].cumsum()
-        table[f"risk_{name}"] = 1 - curve["survival"]
+        table[f"at_risk_{name}"] = curve.at_risk.astype(np.int64)
+        table[f"events_{name}"] = curve.events.astype(np.int64)
+        table[f"risk_{name}"] = 1 - curve.survival
+    shared = covariance(curves[0], curves[1], is_exposed, rows.owners)
     with np.errstate(divide="ignore", invalid="ignore"):
-        one, zero = (_risk(curve, alpha) for curve in curves)
-        ratio, low, high = _ratio(one, zero)
+        scale = curves[0].relative_se * curves[1].relative_se
+        link = np.clip(np.where(scale > 0, shared / scale, 0), -1, 1)
+        ratio, low, high = _ratio(_risk(curves[0], alpha), _risk(curves[1], alpha), link)
+    one, zero = (_risk(curve, alpha, exact_below) for curve in curves)
     difference = one.value - zero.value
     table["difference"] = difference
-    table["difference_lower"] = np.maximum(difference - np.hypot(one.below, zero.above), -1)
-    table["difference_upper"] = np.minimum(difference + np.hypot(one.above, zero.below), 1)
+    table["difference_lower"] = np.maximum(difference - _joined(one.below, zero.above, link), -1)
+    table["difference_upper"] = np.minimum(difference + _joined(one.above, zero.below, link), 1)
     table |= {"ratio": ratio, "ratio_lower": low, "ratio_upper": high}
     table |= {"ve": 100 * (1 - ratio), "ve_lower": 100 * (1 - high), "ve_upper": 100 * (1 - low)}
     table["status"] = np.select(
@@ -128,24 +159,29 @@ def compare_risks(
         "ok",
     )
     result = pd.DataFrame(table)
-    missing = columns.frequencies(frame, weights)[np.isnan(arm)].sum()
-    result.attrs["rows_missing"] = int(missing) + sum(c.attrs["rows_missing"] for c in curves)
+    result.attrs["rows_missing"] = rows.missing
     return result
 
 
-def _risk(curve: pd.DataFrame, alpha: float) -> _Risk:
-    value = 1 - curve["survival"].to_numpy()
-    margin = -ndtri(alpha / 2) * np.nan_to_num(curve["se"].to_numpy())
-    # With no event, only those still at risk are known to have gone the whole way without one.
-    none = 1 - (alpha / 2) ** (1 / curve["at_risk"].to_numpy())
-    every = 1 - (alpha / 2) ** (1 / curve["events"].cumsum().to_numpy())
-    return _Risk(value, np.where(value == 1, every, margin), np.where(value == 0, none, margin))
+def _risk(curve: Curve, alpha: float, exact_below: float = 0) -> _Risk:
+    value, margin = 1 - curve.survival, -ndtri(alpha / 2) * curve.se
+    lower, upper, count = beta_limits(curve, alpha)
+    is_few = (count < exact_below) | (count == 0)
+    return _Risk(
+        value, np.where(is_few, value - lower, margin), np.where(is_few, upper - value, margin)
+    )
 
 
-def _ratio(one: _Risk, zero: _Risk) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _joined(one: np.ndarray, other: np.ndarray, correlation: np.ndarray) -> np.ndarray:
+    """The margin of a difference, from those of its two sides."""
+    square = np.maximum(one**2 + other**2 - 2 * correlation * one * other, 0)
+    return np.where(correlation == 0, np.hypot(one, other), np.sqrt(square))
+
+
+def _ratio(one: _Risk, zero: _Risk, link: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     ratio = one.value / zero.value
-    low = ratio / np.exp(np.hypot(one.below / one.value, zero.above / zero.value))
-    high = ratio * np.exp(np.hypot(one.above / one.value, zero.below / zero.value))
+    low = ratio / np.exp(_joined(one.below / one.value, zero.above / zero.value, link))
+    high = ratio * np.exp(_joined(one.above / one.value, zero.below / zero.value, link))
     low = np.select([ratio == 0, np.isinf(ratio)], [0, 1 / _bound(zero, one)], low)
     high = np.select([ratio == 0, np.isinf(ratio)], [_bound(one, zero), np.inf], high)
     return ratio, low, high

@@ -5,14 +5,26 @@ relative to the set's first case, so a term that is constant within sets is exac
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from vaxstudy.stats.characteristic import cell_sums
+from vaxstudy.stats.characteristic import CellSums, cell_sums
 from vaxstudy.stats.newton import Derivatives
 
 _MAX_NODES = 33
+_SLICE = 4096
+
+
+class _Nodes(NamedTuple):
+    """The characteristic function of each set's count of cases, around the unit circle."""
+
+    eta: np.ndarray
+    period: np.ndarray
+    angle: np.ndarray
+    cells: CellSums
+    values: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,10 @@ class Pairs:
 
     def unit_scores(self, params: np.ndarray) -> np.ndarray:
         return -(self.x * expit(params @ self.x + self.log_members)).T
+
+    def residuals(self, params: np.ndarray) -> np.ndarray:
+        members = np.exp(self.log_members)[None]
+        return OneCaseSets(self.sets, self.x[:, None], members).residuals(params)
 
 
 @dataclass(frozen=True)
@@ -86,6 +102,14 @@ class OneCaseSets:
     def unit_scores(self, params: np.ndarray) -> np.ndarray:
         return -np.einsum("cs,jcs->sj", self._chances(params[None])[0][0], self.x)
 
+    def residuals(self, params: np.ndarray) -> np.ndarray:
+        """By set, cell (the case's first) and term. Without its case, a set has no score."""
+        chance = self._chances(params[None])[0][0]
+        mean = np.einsum("cs,jcs->js", chance, self.x)[:, None]
+        each = chance / np.maximum(self.members, 1)
+        controls = (mean - self.x) * (each / np.maximum(1 - each, 1e-12))
+        return np.concatenate([-mean, controls], axis=1).T
+
 
 @dataclass(frozen=True)
 class ManyCaseSets:
@@ -115,7 +139,7 @@ class ManyCaseSets:
         reach = np.maximum(count, self.members.sum(axis=1) - count).max()
         return min(int(reach + 1) | 1, 2 * _MAX_NODES - 1)
 
-    def batch(self, params: np.ndarray, weights: np.ndarray) -> Derivatives:
+    def _nodes(self, params: np.ndarray) -> _Nodes:
         count = self.cases.sum(axis=1)
         eta = self._tilted(np.einsum("scj,bj->bsc", self.x, params), count)
         p, q = expit(eta), expit(-eta)
@@ -128,6 +152,10 @@ class ManyCaseSets:
         cells = cell_sums(self.x, self.members, p, q, angle)
         node = np.exp(cells.log_characteristic - angle * count[:, None])
         node[..., 1:] *= 2  # The other half of the circle holds the conjugates.
+        return _Nodes(eta, period, angle, cells, node)
+
+    def batch(self, params: np.ndarray, weights: np.ndarray) -> Derivatives:
+        eta, period, _, cells, node = self._nodes(params)
         total = node.real.sum(axis=-1)
         own = np.vecdot(self.cases, eta) - np.vecdot(self.members, np.logaddexp(0, eta))
         llf = np.vecdot(weights, own - np.log(total / period))
@@ -143,6 +171,25 @@ class ManyCaseSets:
         information = (flat.T * within.reshape(len(params), 1, -1)) @ flat
         information += ((gap.mT * node.reshape(len(params), 1, -1)) @ gap).real
         return Derivatives(llf, -(weights[:, None] @ mean)[:, 0], information)
+
+    def residuals(self, params: np.ndarray) -> np.ndarray:
+        """By set, cell and term: how far a member's outcome moves the cases' expected sum of x."""
+        eta, _, angle, cells, node = self._nodes(params[None])
+        turn, node, sums = np.exp(angle[0])[:, None], node[0][:, None], cells.mean[0]
+        sums = sums - (node @ sums).real / node.real.sum(axis=-1, keepdims=True)
+        residuals = np.empty(self.x.shape)
+        for first in range(0, self.x.shape[1], _SLICE):
+            part = np.s_[:, first : first + _SLICE]
+            odds, is_case = eta[0][part][..., None], self.cases[part][..., None] > 0
+            turned = expit(odds) * turn
+            factor = expit(-odds) + turned
+            # The member's own factor gives way to that of its known outcome.
+            given = node * np.where(is_case, turn, 1) / factor
+            own = (given * (is_case - turned / factor)).real.sum(axis=-1, keepdims=True)
+            total = given.real.sum(axis=-1, keepdims=True)
+            moved = (given @ sums).real + own * self.x[part]
+            residuals[part] = moved / np.maximum(total, 1e-12)
+        return residuals
 
     def _tilted(self, eta: np.ndarray, count: np.ndarray) -> np.ndarray:
         """Shift each set's log odds until it expects about as many cases as it has."""
