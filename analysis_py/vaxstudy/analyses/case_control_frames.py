@@ -5,13 +5,23 @@ content alone, so that a seeded bootstrap or imputation is the same on every eng
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.stats.recurrence import Owners
 from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.windows import REFERENCE
+
+_PERSON = "recurring_person"
+
+
+class Tests(NamedTuple):
+    frame: pd.DataFrame
+    owners: Owners
+    """Kept beside the frame, since a column of persons would leave no two sets alike."""
 
 
 def exposed(marts: Marts, mart: str, grouping: str) -> tuple[str, str]:
@@ -26,12 +36,34 @@ def exposed(marts: Marts, mart: str, grouping: str) -> tuple[str, str]:
     return source, f"coalesce(grouped.exposure, '{REFERENCE}')"
 
 
-def unmatched(marts: Marts, source: str, columns: Mapping[str, str]) -> pd.DataFrame:
+def with_owners(
+    marts: Marts, mart: str, source: str, columns: Mapping[str, str], counted: bool
+) -> Tests:
+    """One of the frames below, with a number for each person who recurs in the mart."""
+    source += f"""
+        left join (
+            select person_id, row_number() over (order by md5(person_id)) as person_number
+            from {marts[mart]} as tests group by person_id having count(*) > 1
+        ) as recurring on records.person_id = recurring.person_id"""
+    columns = {**columns, _PERSON: "cast(coalesce(recurring.person_number, 0) as integer)"}
+    if not counted:
+        frame = one_by_one(marts, source, columns, sets=mart == "matched_sets")
+        person = _persons(frame)
+        return Tests(frame, Owners.listed(np.flatnonzero(person), person[person > 0]))
+    return (_distinct_sets if mart == "matched_sets" else _distinct_tests)(marts, source, columns)
+
+
+def _distinct_tests(marts: Marts, source: str, columns: Mapping[str, str]) -> Tests:
     names = ", ".join(columns)
     frame = marts.query(f"""
         select {names}, count(*) as n from (select {_listed(columns)} from {source}) as chosen
         group by {names}""")
-    return _categorised(frame).sort_values(list(columns), ignore_index=True)
+    person, n = _persons(frame), frame.pop("n").to_numpy(np.int64)
+    frame = _categorised(frame)
+    kind, example = _kinds(frame)
+    frame = frame.iloc[example].assign(n=np.bincount(kind, n).astype(np.int64))
+    owners = Owners(kind[person > 0], person[person > 0], n[person > 0] * 1.0)
+    return Tests(frame.reset_index(drop=True), owners)
 
 
 def one_by_one(marts: Marts, source: str, columns: Mapping[str, str], sets: bool) -> pd.DataFrame:
@@ -44,25 +76,43 @@ def one_by_one(marts: Marts, source: str, columns: Mapping[str, str], sets: bool
     return _categorised(frame.drop(columns=list(keys))).assign(n=1, **numbers)
 
 
-def distinct_sets(marts: Marts, source: str, columns: Mapping[str, str]) -> pd.DataFrame:
+def _distinct_sets(marts: Marts, source: str, columns: Mapping[str, str]) -> Tests:
     """A row for each member of each distinct set, for sets of a few members."""
     frame = marts.query(f"select md5(records.set_id) as set_key, {_listed(columns)} from {source}")
     owner = pd.factorize(frame.pop("set_key"))[0]
+    person = _persons(frame)
     frame = _categorised(frame)
     if frame.empty:
-        return frame.assign(set_number=0, n=1)
-    kind = frame.groupby(list(frame), dropna=False, observed=True).ngroup().to_numpy()
-    example = np.empty(kind.max() + 1, dtype=np.int64)
-    example[kind] = np.arange(len(kind))
-    owner, kind = np.divmod(np.sort(owner * len(example) + kind), len(example))
+        return Tests(frame.assign(set_number=0, n=1), Owners.listed(person, person))
+    kind, example = _kinds(frame)
+    key = owner * len(example) + kind
+    recurring = key[person > 0]
+    key.sort()
+    recurring = np.searchsorted(key, recurring)
+    owner, kind = np.divmod(key, len(example))
     place = np.arange(len(owner)) - np.searchsorted(owner, owner)
     members = np.full((owner[-1] + 1, place.max() + 1), -1)
     members[owner, place] = kind
-    counts = pd.DataFrame(members).groupby(list(range(members.shape[1]))).size()
+    alike = pd.DataFrame(members).groupby(list(range(members.shape[1])))
+    counts, home, seat = alike.size(), alike.ngroup().to_numpy()[owner[recurring]], place[recurring]
     kinds = counts.index.to_frame().to_numpy()
     number, place = np.nonzero(kinds >= 0)
     distinct = frame.iloc[example[kinds[number, place]]].reset_index(drop=True)
-    return distinct.assign(set_number=number, n=counts.to_numpy()[number])
+    owners = Owners.listed(np.flatnonzero(place == 0)[home] + seat, person[person > 0])
+    return Tests(distinct.assign(set_number=number, n=counts.to_numpy()[number]), owners)
+
+
+def _persons(frame: pd.DataFrame) -> np.ndarray:
+    """Takes their column out of the frame. 0 is anyone with one test."""
+    return frame.pop(_PERSON).to_numpy(np.int64)
+
+
+def _kinds(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's place among the sorted distinct rows, and an example of each of those."""
+    kind = frame.groupby(list(frame), dropna=False, observed=True).ngroup().to_numpy(np.int64)
+    example = np.empty(kind.max(initial=-1) + 1, dtype=np.int64)
+    example[kind] = np.arange(len(kind))
+    return kind, example
 
 
 def _listed(columns: Mapping[str, str]) -> str:

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vaxstudy.analyses import subgroups
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.results.tables import Row
+from vaxstudy.stats.recurrence import Owners
 from vaxstudy.study.analysis import ALL
+from vaxstudy.study.conditions import Where
 from vaxstudy.study.survival import OnFollowUp
 
 _MEMBER = "cast(2 * pair_id - case when is_vaccinated then 1 else 2 end as integer)"
@@ -34,6 +37,8 @@ class Group:
 
     period: Period
     members: np.ndarray
+    person: np.ndarray | None = None
+    """For every place in the cohort. Without it, no two members are taken for one person."""
 
     @cached_property
     def vaccinated(self) -> np.ndarray:
@@ -47,9 +52,24 @@ class Group:
     def event(self) -> np.ndarray:
         return self.period.event[self.members]
 
+    @property
+    def _kind(self) -> np.ndarray:
+        return 4 * self.days + 2 * self.event + self.vaccinated
+
+    @cached_property
+    def owners(self) -> Owners:
+        """The rows of `counted` that stand for each person who is a member more than once."""
+        kind, person = (
+            self._kind,
+            self.members if self.person is None else self.person[self.members],
+        )
+        recurs = np.bincount(person)[person] > 1
+        row = np.cumsum(np.bincount(kind) > 0) - 1
+        return Owners.listed(row[kind[recurs]], person[recurs])
+
     def counted(self) -> pd.DataFrame:
         """`n` members for each `days`, `event` and `vaccinated`."""
-        n = np.bincount(4 * self.days + 2 * self.event + self.vaccinated)
+        n = np.bincount(self._kind)
         kind = np.flatnonzero(n)
         columns = {"days": kind // 4, "event": kind & 2 > 0, "vaccinated": kind & 1, "n": n[kind]}
         return pd.DataFrame(columns)
@@ -124,7 +144,10 @@ class Cohort:
         return self._periods[1]
 
     def inside(self, product: str, subgroup: str) -> np.ndarray:
-        """A pair follows its vaccinated member."""
+        """A pair follows its vaccinated member only in what the two are matched on."""
+        return self._by_vaccinated(product, subgroup) & ~self._has_stray_control(subgroup)
+
+    def _by_vaccinated(self, product: str, subgroup: str) -> np.ndarray:
         inside = np.ones(self.size, bool)
         if product != ALL:
             inside = self.product == self.products.index(product)
@@ -133,10 +156,47 @@ class Cohort:
             inside &= self._of_members(meets, bool)[1::2].repeat(2)
         return inside
 
+    def _for_controls(self, subgroup: str) -> dict[int, Where]:
+        """By pool."""
+        where, matching = (
+            self.marts.plan.study.subgroups.get(subgroup, {}),
+            self.marts.sample.matching,
+        )
+        pools = (1,) if matching.second_pool is None else (1, 2)
+        return {p: subgroups.for_controls(where, subgroups.matched(matching, p)) for p in pools}
+
+    def _has_stray_control(self, subgroup: str) -> np.ndarray:
+        strays = np.zeros(self.size // 2, bool)
+        for pool, where in self._for_controls(subgroup).items():
+            if where:
+                strays |= (self._pool == pool) & ~self._of_members(self.marts.meets(where), bool)[
+                    ::2
+                ]
+        return strays.repeat(2)
+
+    @cached_property
+    def _pool(self) -> np.ndarray:
+        """By pair."""
+        pools = np.ones(self.size // 2, np.int8)
+        second = self.marts.query(
+            f"select pair_id from {self.marts['cohort_pairs']} as pairs where pool = 2"
+        )
+        pools[second["pair_id"].to_numpy(np.int64) - 1] = 2
+        return pools
+
+    def notes(self, cell: Row, period: str) -> list[str]:
+        """What an estimate must say of the pairs that its subgroup lost."""
+        subgroup = cell["subgroup"]
+        lost = self._by_vaccinated(cell["product"], subgroup) & self._has_stray_control(subgroup)
+        lost &= self.periods(cell["outcome"])[period].days > 0
+        pools, asked = np.unique(self._pool[lost[::2]]), self._for_controls(subgroup)
+        names = dict.fromkeys(name for pool in pools for name in asked[pool])
+        return [subgroups.cost_note(names, is_cohort=True)] if names else []
+
     def group(self, cell: Row, period: str) -> Group:
         chosen = self.periods(cell["outcome"])[period]
         inside = self.inside(cell["product"], cell["subgroup"])
-        return Group(chosen, np.flatnonzero(inside & (chosen.days > 0)))
+        return Group(chosen, np.flatnonzero(inside & (chosen.days > 0)), self.person)
 
     def cells(self, task: Task[OnFollowUp]) -> Iterator[Row]:
         for outcome in task.analysis.outcomes:

@@ -9,10 +9,12 @@ import pandas as pd
 from vaxstudy.analyses.covariates import Covariates
 from vaxstudy.analyses.estimates import estimate, no_fit, two_by_two
 from vaxstudy.analyses.fitting import Task, attempt
+from vaxstudy.analyses.odds_notes import PERSONS_RECUR
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import clogit, logit
 from vaxstudy.stats.effects import Effect, JointTest
 from vaxstudy.stats.imputation import impute, pool_imputations
+from vaxstudy.stats.recurrence import Owners
 from vaxstudy.stats.result import Fit
 from vaxstudy.study.analysis import ALL, OddsRatios
 from vaxstudy.study.windows import REFERENCE
@@ -21,7 +23,10 @@ from vaxstudy.study.windows import REFERENCE
 class OddsModel:
     """Each level has a term `e_level`. In an interaction, later groups add `i1_level` and so on."""
 
-    def __init__(self, task: Task[OddsRatios], frame: pd.DataFrame, levels: list[str]) -> None:
+    def __init__(
+        self, task: Task[OddsRatios], frame: pd.DataFrame, levels: list[str], owners: Owners
+    ) -> None:
+        self.owners = owners
         self.task, self.analysis, self.frame, self.levels = task, task.analysis, frame, levels
         self.group = frame["group"].to_numpy() if "group" in frame else np.zeros(len(frame), int)
         self.groups = range(len(self.analysis.interaction) or 1)
@@ -70,15 +75,17 @@ class OddsModel:
         kept = [name for name in ("is_case", "n", "set_number") if name in self.frame]
         data = pd.DataFrame(columns | {name: self.frame[name].to_numpy() for name in kept})
         if "set_number" in data:
-            return clogit(formula, data, "set_number", "n", self.analysis.firth)
-        return logit(formula, data, "n", self.analysis.firth)
+            return clogit(formula, data, "set_number", "n", self.analysis.firth, self.owners)
+        return logit(formula, data, "n", self.analysis.firth, self.owners)
 
-    def results(self, cell: Row, missing: int) -> Iterator[TableRow]:
+    def results(self, cell: Row, missing: int, on_rows: list[str]) -> Iterator[TableRow]:
         analysis = self.analysis
         is_case_case = self.task.marts.sample.design == "case_case"
         measure = "case_case_ratio" if is_case_case else "odds_ratio"
         adjusted_for, notes = self.covariates.outcome_of(self.fits[0] if self.fits else None)
-        notes = [*self.task.notes, *notes, *self.problems]
+        notes = [*self.task.notes, *on_rows, *notes]
+        notes += [PERSONS_RECUR] if self.fits and self.fits[0].cov_type == "cluster" else []
+        notes += self.problems
         notes += ["With Firth's penalty."] if analysis.firth else []
         wanted = {level: (level, REFERENCE) for level in self.levels} | analysis.contrasts
         for group in self.groups:

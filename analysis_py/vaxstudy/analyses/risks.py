@@ -15,6 +15,9 @@ from vaxstudy.study.windows import REFERENCE
 
 ARMS = {"vaccinated": 1, REFERENCE: 0}
 _MOST_POINTS = 400
+# Normal limits cover 95% only from about so many events. Two arms' errors partly cancel.
+_FEW_FOR_A_BAND = 50
+_FEW_FOR_A_DIFFERENCE = 10
 
 
 def risks(task: Task[Risks], cohort: Cohort) -> Iterator[TableRow]:
@@ -22,7 +25,13 @@ def risks(task: Task[Risks], cohort: Cohort) -> Iterator[TableRow]:
         for period in task.levels:
             group, place = cohort.group(cell, period), cell | {"exposure": period}
             table = compare_risks(
-                group.counted(), "vaccinated", task.analysis.days, "days", weights="n"
+                group.counted(),
+                "vaccinated",
+                task.analysis.days,
+                "days",
+                weights="n",
+                cluster=group.owners,
+                exact_below=_FEW_FOR_A_DIFFERENCE,
             )
             for row in table.astype({"day": int}).to_dict("records"):
                 yield "risks", place | row | _number_needed(row)
@@ -43,8 +52,12 @@ def _number_needed(row: Row) -> Row:
 def curves(place: Row, group: Group) -> Iterator[TableRow]:
     counted = group.counted()
     for arm, code in ARMS.items() if len(counted) else ():
-        own = counted[counted["vaccinated"] == code]
-        curve = kaplan_meier(own, "days", weights="n", times=_grid(1, own["days"].max()))
+        in_arm = (counted["vaccinated"] == code).to_numpy()
+        own, owners = counted[in_arm], group.owners.among(in_arm)
+        days = _grid(1, own["days"].max())
+        curve = kaplan_meier(
+            own, "days", weights="n", times=days, cluster=owners, exact_below=_FEW_FOR_A_BAND
+        )
         table = pd.DataFrame(
             {
                 "day": curve["time"].astype(int),

@@ -1,0 +1,45 @@
+"""What an odds ratio's note says of a comparison that may be confounded."""
+
+from collections.abc import Collection, Iterable
+
+from vaxstudy.analyses import subgroups
+from vaxstudy.analyses.fitting import Task
+from vaxstudy.study.analysis import OddsRatios
+from vaxstudy.study.conditions import Where
+from vaxstudy.study.variables import BUILT_IN
+
+ONLY_CASES_CHOSEN = "Only the cases were chosen by"
+FACTORS_LEFT_OUT = "Not adjusted for the matching factors"
+PERSONS_RECUR = "The interval allows for persons with several tests."
+
+
+def only_cases_chosen(variables: Collection[str]) -> list[str]:
+    text = (
+        f"{ONLY_CASES_CHOSEN} {', '.join(variables)}, so they are compared with controls of every "
+        "kind: put the condition under `tests:` to choose the controls too."
+    )
+    return [text] if variables else []
+
+
+def no_control_has(variables: Collection[str]) -> list[str]:
+    """That a further column belongs to cases is read from the data, so the reader is told."""
+    further = ", ".join(name for name in variables if name not in BUILT_IN)
+    text = f"No control could meet the condition on {further}, so it applies to cases alone."
+    return [text] if further else []
+
+
+def factors_left_out(task: Task[OddsRatios], conditions: Iterable[Where]) -> list[str]:
+    """A factor that one of the `conditions` holds to a single value cannot confound."""
+    analysis, sample = task.analysis, task.marts.sample
+    if analysis.model != "logistic":
+        return []
+    imputed = [analysis.impute.variable] if analysis.impute else []
+    covered = subgroups.with_equivalents([*task.covariates, *imputed])
+    for where in (sample.population.where, *conditions):
+        covered |= {name for name, test in where.items() if len(test.any_of or ()) == 1}
+    left = [name for name in subgroups.matching_factors(sample.matching) if name not in covered]
+    text = (
+        f"{FACTORS_LEFT_OUT} {', '.join(left)}: `logistic` ignores the matching, so add them to "
+        "`adjust_for`."
+    )
+    return [text] if left else []
