@@ -49,6 +49,11 @@ class Curve:
     def se(self) -> np.ndarray:
         return self.survival * self.relative_se
 
+    @property
+    def spread(self) -> np.ndarray:
+        """`relative_se` for limits, which persons who recur must never narrow."""
+        return np.maximum(self.relative_se, self.greenwood)
+
 
 def product_limit(
     start: np.ndarray,

@@ -11,7 +11,7 @@ from vaxstudy.stats.product_limit import Curve
 class RiskLimits(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
-    count: np.ndarray
+    worth: np.ndarray
     """How many independent events, or survivors if they are fewer, the estimate is worth."""
 
 
@@ -23,7 +23,7 @@ def beta_limits(curve: Curve, alpha: float) -> RiskLimits:
     """
     survival, risk = curve.survival, 1 - curve.survival
     with np.errstate(divide="ignore", invalid="ignore"):
-        size = risk / (survival * np.maximum(curve.relative_se, curve.greenwood) ** 2)
+        size = risk / (survival * curve.spread**2)
         size = np.where(survival == 0, curve.events / curve.records_each, size)
         events, others = np.where(risk == 0, 0, size * [risk, survival])
         lower = np.where(risk == 0, 0, betaincinv(events, others + 1, alpha / 2))
@@ -37,6 +37,6 @@ def beta_limits(curve: Curve, alpha: float) -> RiskLimits:
         scale = rest / (mean * (spreads[0] + spreads[1] + spreads[0] * spreads[1])) - 1
         upper = np.where(left == 0, 1, betaincinv(rest * scale, mean * scale, 1 - alpha / 2))
     unknown = np.isnan(survival)
-    limits = (np.where(unknown, np.nan, limit) for limit in (lower, np.maximum(upper, risk)))
+    lower, upper = np.where(unknown, np.nan, [lower, np.maximum(upper, risk)])
     # Rounded, so that just so many events never count as fewer.
-    return RiskLimits(*limits, count=np.minimum(events, others).round(6))
+    return RiskLimits(lower, upper, np.minimum(events, others).round(6))

@@ -87,7 +87,7 @@ def kaplan_meier(
 
 
 def _table(curve: Curve, alpha: float, exact_below: float) -> pd.DataFrame:
-    margin = np.exp(-ndtri(alpha / 2) * curve.relative_se)
+    margin = np.exp(-ndtri(alpha / 2) * curve.spread)
     lower, upper, count = beta_limits(curve, alpha)
     is_few = count < exact_below
     return pd.DataFrame(
@@ -143,7 +143,7 @@ def compare_risks(
         table[f"risk_{name}"] = 1 - curve.survival
     shared = covariance(curves[0], curves[1], is_exposed, rows.owners)
     with np.errstate(divide="ignore", invalid="ignore"):
-        scale = curves[0].relative_se * curves[1].relative_se
+        scale = curves[0].spread * curves[1].spread
         link = np.clip(np.where(scale > 0, shared / scale, 0), -1, 1)
         ratio, low, high = _ratio(_risk(curves[0], alpha), _risk(curves[1], alpha), link)
     one, zero = (_risk(curve, alpha, exact_below) for curve in curves)
@@ -164,7 +164,7 @@ def compare_risks(
 
 
 def _risk(curve: Curve, alpha: float, exact_below: float = 0) -> _Risk:
-    value, margin = 1 - curve.survival, -ndtri(alpha / 2) * curve.se
+    value, margin = 1 - curve.survival, -ndtri(alpha / 2) * (curve.survival * curve.spread)
     lower, upper, count = beta_limits(curve, alpha)
     is_few = (count < exact_below) | (count == 0)
     return _Risk(
