@@ -124,6 +124,20 @@ def test_all_levels_in_one_model(demo, tmp_path, study, sample, analysis, level,
     script = f"""
         fit <- clogit(case ~ exposure + {terms} + strata(set_id), d,
             eps = 1e-12, toler.chol = 1e-13)
+        # What each set's score would lose without each of its tests, for sets with one case.
+        if (anyDuplicated(d$person_id)) {{
+            known <- !is.na(coef(fit))
+            x <- model.matrix(fit)[, known]
+            odds <- exp(drop(x %*% coef(fit)[known]))
+            chance <- odds / ave(odds, d$set_id, FUN = sum)
+            centred <- x - rowsum(x * chance, d$set_id)[as.character(d$set_id), ]
+            lost <- centred * (d$case - chance) / (1 - chance)
+            root <- chol(vcov(fit)[known, known])
+            products <- crossprod(rowsum(lost, d$person_id)) - crossprod(lost)
+            e <- eigen(root %*% products %*% t(root), symmetric = TRUE)
+            added <- crossprod(sqrt(pmax(e$values, 0)) * t(e$vectors) %*% root)
+            fit$var[known, known] <- fit$var[known, known] + added
+        }}
         term(fit, c(exposure{level} = 1))"""
     ours = fitted(demo, study=study, analysis=analysis, exposure=level)
     assert ours == same(r(script, tmp_path, demo.matched_sets(study, sample)))
@@ -164,15 +178,18 @@ def test_cohort(demo, tmp_path):
     members = demo.query("""
         select
             followup.person_id, followup.is_vaccinated::int as v, event::int as event,
-            stop_day - start_day as days, pair.age
+            stop_day - start_day as days, pair_id, pool, member.age
         from marts.cohort_followup as followup
-        join (from marts.cohort_members where is_vaccinated) as pair using (study, sample, pair_id)
+        join marts.cohort_members as member using (study, sample, pair_id, is_vaccinated)
+        join (select study, sample, pair_id, pool from marts.cohort_pairs)
+            using (study, sample, pair_id)
         where outcome = 'infection' and exposure = 'full' and product = 'BNT162b2'""")
     older = rows(demo, analysis="cox", subgroup="age_60_plus", **cell).iloc[0]
     assert pd.isna(older["adjusted_for"])
     script = """
         library(survival)
-        old <- m[m$age >= 60, ]
+        # The first pool is matched on the year of birth, and the second only on its band.
+        old <- m[!m$pair_id %in% m$pair_id[m$age < 60 & (m$v == 1 | m$pool == 2)], ]
         fit <- coxph(Surv(days, event) ~ v, old, cluster = person_id)
         risk <- 1 - summary(survfit(Surv(days, event) ~ v, m), times = 90)$surv
         c(coef(fit)[[1]], sqrt(vcov(fit)[[1]]), cox.zph(fit)$table["v", "p"],

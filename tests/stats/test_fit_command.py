@@ -42,6 +42,18 @@ def test_runs_on_the_uvira_file_as_it_is(tmp_path):
     assert (row.reference, row.rows_missing) == ("Not vaccinated", 349)
 
 
+def test_persons_who_recur_widen_the_interval(tmp_path, table, capsys):
+    table["Person ID"] = [f"p{k if k % 2 == 0 else k // 10 * 2 + 1}" for k in range(80)]
+    assert fit(tmp_path, table, "--cluster", "person_id") == 0
+    assert "allow for persons with several rows" in capsys.readouterr().out
+    frame = table.assign(is_case=table.is_case == "true")
+    narrow, wide = (
+        clogit("is_case ~ exposure", frame, "set_id", cluster=cluster).tidy().ve_lower[0]
+        for cluster in (None, "Person ID")
+    )
+    assert result(tmp_path).ve_lower == pytest.approx(wide) and wide < narrow
+
+
 def test_a_level_stays_text_on_screen_and_in_the_file(tmp_path, table, capsys):
     assert fit(tmp_path, table) == 0
     shown = capsys.readouterr().out
