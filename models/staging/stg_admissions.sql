@@ -8,7 +8,8 @@ select
     -- Only an explicit `false` says that the admission was for another reason.
     coalesce(for_disease, true) as for_disease,
     -- Each code follows a space and has no point, so that a prefix can be looked for.
-    ' ' || nullif(trim(translate(upper(diagnosis_codes), ',;|/*.', '     ')), '') as diagnosis_codes,
+    ' ' || nullif(trim(translate(upper(diagnosis_codes), ',;|/*.', '     ')), '')
+        as diagnosis_codes,
     source_file,
     source_line
 from {{ input_ref('admissions') }} as admissions  -- noqa: AL05

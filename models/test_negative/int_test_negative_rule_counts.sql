@@ -18,7 +18,9 @@ tests as (
         on look_backs.sample_id = selection.sample_id and look_backs.test_id = selection.test_id
 )
 
-{%- set negatives = "result = 'negative' and fate in ('kept', 'later_test', 'control_has_positive')" %}
+{%- set negatives =
+    "result = 'negative' and fate in ('kept', 'later_test', 'control_has_positive')"
+%}
 
 {{ counted_rules({'tests': {
     'controls_never_positive': [negatives, "fate = 'control_has_positive' and precedes_a_case"],

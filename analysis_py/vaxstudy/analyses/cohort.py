@@ -169,9 +169,8 @@ class Cohort:
         strays = np.zeros(self.size // 2, bool)
         for pool, where in self._for_controls(subgroup).items():
             if where:
-                strays |= (self._pool == pool) & ~self._of_members(self.marts.meets(where), bool)[
-                    ::2
-                ]
+                meets = self._of_members(self.marts.meets(where), bool)[::2]
+                strays |= (self._pool == pool) & ~meets
         return strays.repeat(2)
 
     @cached_property
@@ -210,7 +209,7 @@ class Cohort:
             return self._variable(name)[group.members]
         values = self._histories[name][group.members]
         if covariate.at == "dose2":
-            values = values * self._follows_dose2(group.period.name)[self.product[group.members]]
+            values = values * self.follows_dose2(group.period.name)[self.product[group.members]]
         if covariate.count:
             return values
         return pd.Categorical.from_codes(values, pd.RangeIndex(len(covariate.cuts) + 1))
@@ -223,7 +222,7 @@ class Cohort:
             self._columns[name] = pd.Categorical(self._of_members(value, object))
         return self._columns[name]
 
-    def _follows_dose2(self, period: str) -> np.ndarray:
+    def follows_dose2(self, period: str) -> np.ndarray:
         """By product. What is known only at dose 2 must not adjust the time before it."""
         early = [w for w in self.marts.plan.study.levels()[period] if w.doses.start == 1]
         return np.array(

@@ -40,7 +40,7 @@ def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
             yield from (("confounders", cell | {"exposure": period} | row) for row in path)
         for period in task.levels:
             names, notes = _chosen(task, cohort, cell, period, paths)
-            group = cohort.group(cell, period)
+            group, notes = cohort.group(cell, period), [*notes, *cohort.notes(cell, period)]
             followed = _Followed(
                 {period: group.vaccinated},
                 group.days,
@@ -55,7 +55,7 @@ def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
 
 def _is_early(cohort: Cohort, cell: Row, period: str) -> bool:
     """Whether nothing that is measured at dose 2 can adjust the period."""
-    follows = dict(zip(cohort.products, cohort._follows_dose2(period), strict=True))
+    follows = dict(zip(cohort.products, cohort.follows_dose2(period), strict=True))
     return not any(follows.values() if cell["product"] == ALL else [follows[cell["product"]]])
 
 

@@ -34,7 +34,7 @@ def row_models(studies: dict[str, list[Row]]) -> dict[str, str]:
         row["code_list"]
         for table in ("study_covariates", "study_outcomes")
         for row in studies.get(table, [])
-    }
+    } | {row["admission_code_list"] for row in studies.get("study_samples", [])}
     tables["code_lists"] = [row for row in _shipped("code_lists") if row["code_list"] in used]
     return {
         name: select(seed["config"]["column_types"], tables.get(name, []))

@@ -16,28 +16,31 @@ positives as (
     where positives.is_studied_type
 ),
 
+compared as (
+    select
+        *,
+        coalesce(sample_date < lag(sample_date) over ({{ history }}) + reinfection_days, false)
+            as is_repeat
+    from positives
+),
+
 marked as (
     select
         *,
-        case
-            when coalesce(sample_date >= lag(sample_date) over ({{ history }}) + reinfection_days, true)
-                then sample_date
-        end as starts_on
-    from positives
+        case when not is_repeat then sample_date end as starts_on
+    from compared
 )
 
 select
     sample_id,
     person_id,
     sample_date,
-    starts_on is null as is_repeat,
+    is_repeat,
     -- Where any positive counts, each stands for itself.
     case
         when new_episodes_only then max(starts_on) over ({{ history }} rows unbounded preceding)
         else sample_date
     end as infected_on,
-    case
-        when new_episodes_only
-            then min(starts_on) over ({{ history }} rows between 1 following and unbounded following)
-    end as reinfected_on
+    min(case when new_episodes_only then starts_on end)
+        over ({{ history }} rows between 1 following and unbounded following) as reinfected_on
 from marked

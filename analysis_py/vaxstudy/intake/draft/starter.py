@@ -14,7 +14,8 @@ _NOTES = {
     "population": "Who may be in the study at all.",
     "vaccines": "Which dose histories are accepted.",
     "tests": "Which tests count.",
-    "cases": "Which positive tests are cases.",
+    "cases": "Which positive tests are cases. Unless `controls` says otherwise, a control is any "
+    "negative taken while the person could have been a case.",
     "controls": "Which tests are controls.",
     "episode": "Which admissions and deaths belong to a positive test.",
     "matching": "Any column of the data can be a matching factor. A record that lacks one is out.",
@@ -57,7 +58,7 @@ def generic_rules(trial: Trial | None) -> tuple[str, list[str]]:
         )
     disease = f"disease: {doses[0][0]}\n" if doses else ""
     title, _, rest = rules.partition("\n")
-    return f"format: 2\n{title}\n{disease}{rest}", decisions
+    return f"{title}\n{disease}{rest}", decisions
 
 
 def _design(trial: Trial | None) -> tuple[str, list[str]]:
@@ -122,7 +123,7 @@ def compose(opening: str, rules: str, mapping: str | None, decisions: Sequence[s
     if decisions:
         items = (comment(decision, "- ") for decision in decisions)
         sections.append("# To decide or confirm:\n" + "".join(items))
-    sections.append(_annotated(re.sub(r"(?m)^name:.*\n", "", rules)))
+    sections.append(_annotated("format: 2\n" + re.sub(r"(?m)^name:.*\n", "", rules)))
     sections.append(mapping or _EXAMPLE_INPUT)
     return "\n".join(sections)
 
