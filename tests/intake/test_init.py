@@ -11,6 +11,8 @@ from vaxstudy.findings import Finding
 from vaxstudy.intake import load
 from vaxstudy.intake.draft.proposal import propose
 from vaxstudy.study import load_study, presets
+from vaxstudy.study.plan import Plan, choose
+from vaxstudy.study.rows import compile_rows
 
 PERSONS = "person_id,age,sex\nA,40,F\nB,50,M\n"
 DOSES = "person_id,dose_date,product\nA,2021-03-14,Pfizer\n"
@@ -37,9 +39,12 @@ def init(data, tmp_path):
 @pytest.mark.parametrize("preset", presets())
 def test_a_copy_keeps_every_rule_of_its_preset(tmp_path, preset):
     assert main(["init", str(tmp_path / "mine"), "--from", preset]) == 0
-    assert load_study(tmp_path / "mine").model_dump() == (
-        load_study(preset).model_dump() | {"name": "mine"}
-    )
+    copy, original = load_study(tmp_path / "mine"), load_study(preset)
+    assert copy.model_dump() == original.model_dump() | {"name": "mine", "format": 2}
+    # A preset writes out each rule whose default depends on the format.
+    studies = [copy, original.model_copy(update={"name": "mine"})]
+    in_2, in_1 = (compile_rows([Plan(study, choose(study))]) for study in studies)
+    assert original.format == 1 and in_2 == in_1
     # A second `input:` would be refused.
     assert "input" not in load_study(preset).model_fields_set
 

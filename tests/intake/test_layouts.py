@@ -31,7 +31,7 @@ def test_sivep_gripe_sample(read):
         ("P3", "2021-01-09", "pcr", "negative"),
         ("P4", "2021-01-09", "pcr", "positive"),
     ]
-    assert loaded.rows("admissions")[0] == ("P1", "2021-01-11", None, None, "severe", True)
+    assert loaded.rows("admissions")[0] == ("P1", "2021-01-11", None, None, "severe", True, None)
     assert loaded.log() == []
 
 
