@@ -41,6 +41,8 @@ class Product:
 @dataclass(frozen=True)
 class Disease:
     diagnosis: str
+    admission_diagnoses: tuple[str, ...]
+    """What an admission for the disease is coded as: itself, pneumonia, or both."""
     incidence: dict[str, float]
     """Infections a day among 100,000 unvaccinated 45-year-olds, joined by straight lines."""
     variants: dict[str, float]
@@ -70,6 +72,7 @@ _ADULT_PRODUCTS = {BNT: 0.55, MODERNA: 0.17, CHADOX: 0.16, JANSSEN: 0.12}
 
 COVID = Disease(
     diagnosis="U07.1",
+    admission_diagnoses=("U07.1", "U07.1 J12.8", "J12.8 U07.1", "J18.9"),
     incidence={
         "2020-02-29": 0,
         "2020-04-01": 15,
@@ -129,6 +132,7 @@ COVID = Disease(
 
 INFLUENZA = Disease(
     diagnosis="J10.1",
+    admission_diagnoses=("J10.1", "J10.0", "J18.9"),
     incidence={
         "2020-10-15": 0,
         "2021-01-20": 70,

@@ -1,8 +1,10 @@
 """The simulator's calendar and random draws. A date is a count of days since 1970."""
 
+import zlib
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 
@@ -16,6 +18,17 @@ DAYS = np.arange(FIRST_DAY, LAST_DAY + 1)
 YEAR = 365.25
 # The date of what does not happen: later than any other, and written as a missing value.
 NEVER = 10**6
+
+
+class Streams:
+    """A block's random numbers. A habit has its own, so that adding one changes no other record."""
+
+    def __init__(self, seed: int, block: int) -> None:
+        self._key = [seed, block]
+        self.main = np.random.default_rng(self._key)
+
+    def own(self, habit: str) -> Generator:
+        return np.random.default_rng([*self._key, zlib.crc32(habit.encode())])
 
 
 def choose(rng: Generator, weights: Iterable[float], size: int) -> np.ndarray:
@@ -32,3 +45,9 @@ def wait(rng: Generator, mean: float | np.ndarray, size: int) -> np.ndarray:
 def arrivals(rng: Generator, expected: np.ndarray) -> np.ndarray:
     """Each person's position, repeated a Poisson number of times."""
     return np.repeat(np.arange(len(expected)), rng.poisson(expected))
+
+
+def labelled(codes: np.ndarray, labels: Iterable[str | None]) -> pd.Categorical:
+    """The label at each position. Position -1 and the label None are missing values."""
+    values = pd.Categorical(list(labels))
+    return values.take(codes, allow_fill=True)

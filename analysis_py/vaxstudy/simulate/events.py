@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from vaxstudy.simulate.draws import DAYS, FIRST_DAY, LAST_DAY, YEAR, arrivals, choose, day
+from vaxstudy.simulate.draws import DAYS, FIRST_DAY, LAST_DAY, YEAR, arrivals, choose, day, labelled
 from vaxstudy.simulate.population import People, age_effect
-from vaxstudy.simulate.records import labelled
 from vaxstudy.simulate.scenario import Scenario
 
 _DIABETES, _FRACTURE = "E11.9", "S52.5"
@@ -42,7 +41,8 @@ def events(
     size = len(people.age)
     diabetic = np.flatnonzero(people.diabetes)
     injured = arrivals(rng, 0.04 * people.frailty * len(DAYS) / YEAR)
-    seen = infections[infections["missed"] | (rng.random(len(infections)) < 0.8)]
+    noticed = infections[infections["noticed"]]
+    seen = noticed[noticed["missed"] | (rng.random(len(noticed)) < 0.8)]
     incidence = scenario.model.daily_incidence()
     mistaken = arrivals(rng, np.full(size, 0.03 * incidence.sum() * scenario.incidence))
     diagnosis = scenario.model.diagnosis

@@ -10,13 +10,16 @@ import numpy as np
 from numpy.random import Generator
 
 from vaxstudy.simulate.diseases import Disease
-from vaxstudy.simulate.draws import FIRST_DAY, LAST_DAY, NEVER, YEAR, choose, day, wait
+from vaxstudy.simulate.draws import FIRST_DAY, LAST_DAY, NEVER, YEAR, Streams, choose, day, wait
 from vaxstudy.simulate.scenario import Scenario
 
+REGIONS = ["north", "east", "south", "west"]
+"""The first two are area 0, and the others area 1."""
 _AGES_ON = day("2021-01-01")
 # Children and the old are over-represented, so that studies of them have enough cases.
 _AGE_WEIGHTS = np.repeat([0.8, 1.5, 2.2, 1.0, 1.15, 0.5], [2, 9, 6, 54, 10, 8])
 _FIRST_BOOSTERS = day("2021-08-15")
+_CARE_SEEKERS = 0.3
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class People:
     risk: np.ndarray
     keenness: np.ndarray
     """A multiplier of the rate at which offers of a vaccine are taken up."""
+    testing: np.ndarray
+    """The share of occasions for a test, infections included, on which one is taken."""
     enrol_start: np.ndarray
     enrol_end: np.ndarray
     other_death: np.ndarray
@@ -57,7 +62,12 @@ def age_effect(age: np.ndarray, slope: float) -> np.ndarray:
     return np.exp(slope * (np.clip(age, 20, 70) - 45))
 
 
-def draw_people(rng: Generator, size: int, scenario: Scenario) -> People:
+def usual_risk(age: np.ndarray, area: np.ndarray) -> np.ndarray:
+    return age_effect(age, 0.012) * np.where(area, 1.45, 0.55)
+
+
+def draw_people(streams: Streams, size: int, scenario: Scenario) -> People:
+    rng = streams.main
     age = 1 + choose(rng, _AGE_WEIGHTS, size)
     birth = _AGES_ON - 2 - (age * YEAR).astype(int) - rng.integers(0, 363, size)
     area = rng.integers(0, 2, size)
@@ -72,6 +82,11 @@ def draw_people(rng: Generator, size: int, scenario: Scenario) -> People:
     )
     leaves = rng.random(size) < 0.03
     mortality = 0.001 * np.exp(0.07 * (age - 45)) * frailty
+    keenness = np.where(area, 1.3, 0.65) * np.where(frail, 0.25, 1) * (1 + 1.5 * confounded)
+    testing = np.ones(size)
+    if scenario.care_seekers:
+        seeks = streams.own("care_seekers").random(size) < _CARE_SEEKERS
+        keenness, testing = keenness * np.where(seeks, 2, 0.7), np.where(seeks, 1, 1 / 3)
     return People(
         birth=birth,
         age=age,
@@ -80,8 +95,9 @@ def draw_people(rng: Generator, size: int, scenario: Scenario) -> People:
         comorbidity=rng.random(size) < 0.12 + 0.004 * age,
         diabetes=diabetes,
         frailty=frailty,
-        risk=age_effect(age, 0.012) * np.where(area, 1.45, 0.55) * frailty * (1 + 2 * confounded),
-        keenness=np.where(area, 1.3, 0.65) * np.where(frail, 0.25, 1) * (1 + 1.5 * confounded),
+        risk=usual_risk(age, area) * frailty * (1 + 2 * confounded),
+        keenness=keenness,
+        testing=testing,
         enrol_start=np.maximum(enrolled, birth),
         enrol_end=np.where(leaves, rng.integers(_AGES_ON, LAST_DAY, size), NEVER),
         other_death=np.maximum(FIRST_DAY, enrolled) + wait(rng, YEAR / mortality, size),

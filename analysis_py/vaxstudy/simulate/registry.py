@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,13 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
-from numpy.random import Generator
 
 from vaxstudy.errors import InputError, suggest
-from vaxstudy.simulate import records
-from vaxstudy.simulate.draws import LAST_DAY, NEVER
+from vaxstudy.simulate import records, schedules
+from vaxstudy.simulate.absences import draw_absences
+from vaxstudy.simulate.draws import LAST_DAY, NEVER, Streams
 from vaxstudy.simulate.events import events
 from vaxstudy.simulate.infections import draw_infections, first_date
+from vaxstudy.simulate.laboratory import tests
 from vaxstudy.simulate.population import draw_doses, draw_people
 from vaxstudy.simulate.scenario import Scenario
 from vaxstudy.simulate.truth import truth_table
@@ -101,10 +103,10 @@ def _blocks(persons: int, seed: int, scenario: Scenario) -> Iterator[tuple[str, 
     total, tests_so_far = persons * scenario.replicates, 0
     for start in range(0, total, _BLOCK):
         numbers = np.arange(start, min(start + _BLOCK, total))
-        frames = _draw(np.random.default_rng([seed, start]), len(numbers), scenario)
+        frames = _draw(Streams(seed, start), len(numbers), scenario)
         if scenario.replicates > 1:
             # Persons are independent of each other, so any split gives independent registries.
-            frames["persons"]["replicate"] = 1 + numbers // persons
+            frames["persons"]["replicate"] = 1 + numbers[frames["persons"]["person"]] // persons
         person_ids = _identifiers(scenario.id_prefix, numbers)
         for name, frame in frames.items():
             columns = {"person_id": person_ids.take(frame.pop("person").to_numpy())}
@@ -115,26 +117,44 @@ def _blocks(persons: int, seed: int, scenario: Scenario) -> Iterator[tuple[str, 
             yield name, pa.table(columns | {column: _to_arrow(frame[column]) for column in frame})
 
 
-def _draw(rng: Generator, size: int, scenario: Scenario) -> dict[str, pd.DataFrame]:
-    people = draw_people(rng, size, scenario)
-    doses = draw_doses(rng, people, scenario.model)
-    infections = draw_infections(rng, people, doses, scenario)
+def _draw(streams: Streams, size: int, scenario: Scenario) -> dict[str, pd.DataFrame]:
+    rng = streams.main
+    people = draw_people(streams, size, scenario)
+    away = draw_absences(streams.own("absences"), size, scenario.absences)
+    planned = draw_doses(rng, people, scenario.model)
+    if scenario.boosters:
+        planned = schedules.with_spring_boosters(streams.own("boosters"), planned)
+    infections, doses = draw_infections(streams, people, planned, away.holds(), scenario)
     fatal = first_date(infections, "death", size)
     death = np.minimum(fatal, people.other_death)
-    last_seen = np.minimum(death, np.minimum(people.enrol_end, LAST_DAY))
+    last_day = np.minimum(death, np.minimum(people.enrol_end, LAST_DAY))
+    people = replace(people, enrol_end=np.minimum(people.enrol_end, away.left_for_good(last_day)))
+    last_seen = np.minimum(last_day, people.enrol_end)
+
+    def is_seen(frame: pd.DataFrame, date: str) -> pd.Series:
+        person = frame["person"]
+        return (frame[date] <= last_seen[person]) & ~away.covers(person, frame[date])
 
     def while_seen(frame: pd.DataFrame, date: str) -> pd.DataFrame:
-        kept = frame[frame[date] <= last_seen[frame["person"]]]
-        return kept.sort_values(["person", date])
+        return frame[is_seen(frame, date)].sort_values(["person", date])
 
-    recorded_death = np.where(death == last_seen, death, NEVER)
-    admissions = while_seen(records.admissions(rng, people, infections), "admission_date")
+    admissions = records.admissions(streams, people, infections, scenario)
+    admissions = while_seen(admissions, "admission_date")
     for column in ("icu_date", "ventilation_date"):
-        admissions.loc[admissions[column] > last_seen[admissions["person"]], column] = NEVER
+        admissions.loc[~is_seen(admissions, column), column] = NEVER
+    recorded_death = np.where(death == last_seen, death, NEVER)
+    persons = records.persons(rng, people, recorded_death, of_disease=death == fatal)
+    vaccinations = records.vaccinations(rng, doses, last_seen, scenario)
+    if share := scenario.influenza_doses:
+        others = schedules.influenza_doses(streams.own("influenza_doses"), doses, share)
+        others = others[others["dose_date"] >= people.enrol_start[others["person"]]]
+        vaccinations = pd.concat([vaccinations, others], ignore_index=True)
+        vaccinations = while_seen(vaccinations.astype({"product": "category"}), "dose_date")
     return {
-        "persons": records.persons(rng, people, recorded_death, of_disease=death == fatal),
-        "vaccinations": records.vaccinations(rng, doses, last_seen, scenario),
-        "tests": while_seen(records.tests(rng, size, infections, scenario), "sample_date"),
+        "persons": away.spells(persons, last_seen),
+        # A dose that is dated too early can fall in an absence.
+        "vaccinations": vaccinations[is_seen(vaccinations, "dose_date")],
+        "tests": while_seen(tests(streams, people, infections, scenario), "sample_date"),
         "admissions": admissions,
         "events": while_seen(events(rng, people, infections, scenario), "event_date"),
     }

@@ -41,6 +41,22 @@ class Scenario:
         1, "independent registries, numbered in the persons column replicate", (1, math.inf)
     )
     id_prefix: str = _switch("P", "the start of every identifier")
+    severe_ve: float | None = _switch(None, "with ve: a higher VE against severe disease", (0, 100))
+    care_seekers: bool = _switch(False, "some persons, unrecorded, test and vaccinate more")
+    screening: float = _switch(0.0, "share of persons with a routine PCR every week", (0, 1))
+    immunity: float = _switch(0.0, "share of reinfections that an earlier one prevents", (0, 1))
+    deferral: int = _switch(0, "days after an infection on which no dose is given", (0, 365))
+    antigen_first: float = _switch(
+        0.0, "share of PCR tests that follow an antigen test of the day before", (0, 1)
+    )
+    unrelated_admissions: float = _switch(
+        0.015, "admissions for other reasons, per person and year", (0, 5)
+    )
+    absences: float = _switch(0.0, "share of persons who leave for 1 to 6 months", (0, 1))
+    boosters: bool = _switch(False, "a second season of boosters, in spring 2022")
+    influenza_doses: float = _switch(
+        0.0, "share of persons with an influenza dose each season, often beside another", (0, 1)
+    )
 
     def __post_init__(self) -> None:
         for switch in fields(self):
@@ -53,6 +69,12 @@ class Scenario:
             raise InputError(f"disease is '{self.disease}'. {suggest(self.disease, DISEASES)}")
         if self.delta_ve is not None and (self.ve is None or "delta" not in self.model.variants):
             raise InputError("delta_ve needs the disease covid, and ve for the other variants.")
+        if self.severe_ve is not None and (
+            self.ve is None or self.severe_ve < max(self.ve, self.delta_ve or 0)
+        ):
+            raise InputError("severe_ve needs ve, and must be no lower than ve and delta_ve.")
+        if (self.boosters or self.influenza_doses) and self.disease != "covid":
+            raise InputError("boosters and influenza_doses need the disease covid.")
         if not re.fullmatch(r"[\w.-]*", self.id_prefix):
             raise InputError(f"id_prefix is '{self.id_prefix}'. Use letters, digits, _, . and -.")
 

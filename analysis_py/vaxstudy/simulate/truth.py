@@ -41,7 +41,8 @@ def risk_grid(scenario: Scenario) -> np.ndarray:
     else:
         delta_ve = scenario.ve if scenario.delta_ve is None else scenario.delta_ve
         constant = np.array([delta_ve if v == "delta" else scenario.ve for v in model.variants])
-        risks = np.stack([1 - (ve > 0) * constant[:, None, None, None] / 100] * 2)
+        severe = constant if scenario.severe_ve is None else [scenario.severe_ve] * len(constant)
+        risks = 1 - (ve > 0) * np.array([constant, severe])[:, :, None, None, None] / 100
     return np.insert(risks, 0, 1.0, axis=3)
 
 
