@@ -14,7 +14,8 @@ COLUMNS = {
     "vaccinations": "person_id dose_date product dose_number",
     "tests": "test_id person_id sample_date report_date test_type result reason "
     "symptom_onset_date variant",
-    "admissions": "person_id admission_date icu_date ventilation_date severity for_disease",
+    "admissions": "person_id admission_date icu_date ventilation_date severity for_disease "
+    "diagnosis_codes",
     "events": "person_id event_date kind code code_system",
 }
 
@@ -176,6 +177,8 @@ def test_a_real_extract_is_never_overwritten(tmp_path):
         ("--sensitivity=90", "from 0 to 1"),
         ("--ve=nan", "from 0 to 100"),
         ("--delta-ve=50", "delta_ve needs"),
+        ("--severe-ve=50", "severe_ve needs"),
+        ("--max-age=0", "from 1 to 89"),
         ("--disease=influensa", "Did you mean 'influenza'"),
         ("--id-prefix=a,b", "id_prefix"),
     ],

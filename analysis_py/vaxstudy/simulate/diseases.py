@@ -60,6 +60,11 @@ class Disease:
         dates = [day(date) for date in self.incidence]
         return np.interp(DAYS, dates, list(self.incidence.values())) / 100_000
 
+    def daily_testing(self) -> np.ndarray:
+        """Testing follows the waves only in part, so the share of positives changes with time."""
+        incidence = self.daily_incidence()
+        return incidence + incidence.mean() * (incidence > 0)
+
     def variant_shares(self, dates: np.ndarray) -> np.ndarray:
         """One row per date and one column per variant."""
         mixes = [[mix.get(name, 0) for name in self.variants] for mix in self.circulation.values()]

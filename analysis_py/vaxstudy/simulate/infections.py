@@ -18,8 +18,6 @@ _IMMUNE_DAYS = 90
 _SYMPTOMATIC = 0.6
 # Far above life, above all in children, so that 200,000 persons yield enough severe outcomes.
 _SEVERE_IF_SYMPTOMATIC = 0.2
-_CRITICAL_IF_SEVERE = 0.5
-_FATAL_IF_CRITICAL = 0.5
 
 
 def draw_infections(
@@ -56,6 +54,7 @@ def _exposures(rng: Generator, people: People, scenario: Scenario) -> pd.DataFra
     size = len(person)
     date = DAYS[choose(rng, incidence, size)]
     cumulative = scenario.model.variant_shares(date).cumsum(axis=1)[:, :-1]
+    worsens = np.sqrt(scenario.fatality)  # From severe to critical, and again to fatal.
     return pd.DataFrame(
         {
             "person": person,
@@ -65,8 +64,8 @@ def _exposures(rng: Generator, people: People, scenario: Scenario) -> pd.DataFra
             "symptomatic": rng.random(size) < _SYMPTOMATIC,
             "severity": severity_by_age(people.age[person])
             * (1 + 0.5 * people.comorbidity[person]),
-            "critical": rng.random(size) < _CRITICAL_IF_SEVERE,
-            "fatal": rng.random(size) < _FATAL_IF_CRITICAL,
+            "critical": rng.random(size) < worsens,
+            "fatal": rng.random(size) < worsens,
             "admission": date + rng.integers(0, 4, size),
             "luck_of_test": rng.random(size),
             "days_to_death": rng.integers(2, 8, size),

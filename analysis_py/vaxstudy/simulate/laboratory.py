@@ -46,10 +46,8 @@ def tests(
     repeats = of_infections[positive & (rng.random(len(tested)) < _RETESTED)].copy()
     repeats["sample_date"] += rng.integers(2, 9, len(repeats))
 
-    # Testing follows the waves only in part, so the share of positives changes with time.
-    incidence = scenario.model.daily_incidence()
     person = arrivals(rng, people.testing * scenario.tests_per_person)
-    date = DAYS[choose(rng, incidence + incidence.mean() * (incidence > 0), len(person))]
+    date = DAYS[choose(rng, scenario.model.daily_testing(), len(person))]
     others = _swabs(rng, person, date, rng.random(len(person)) < 0.5, 1 - scenario.specificity)
 
     parts = [of_infections.assign(variant=variant), repeats, others]

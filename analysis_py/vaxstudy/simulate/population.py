@@ -13,8 +13,6 @@ from vaxstudy.simulate.diseases import Disease
 from vaxstudy.simulate.draws import FIRST_DAY, LAST_DAY, NEVER, YEAR, Streams, choose, day, wait
 from vaxstudy.simulate.scenario import Scenario
 
-REGIONS = ["north", "east", "south", "west"]
-"""The first two are area 0, and the others area 1."""
 _AGES_ON = day("2021-01-01")
 # Children and the old are over-represented, so that studies of them have enough cases.
 _AGE_WEIGHTS = np.repeat([0.8, 1.5, 2.2, 1.0, 1.15, 0.5], [2, 9, 6, 54, 10, 8])
@@ -62,13 +60,15 @@ def age_effect(age: np.ndarray, slope: float) -> np.ndarray:
     return np.exp(slope * (np.clip(age, 20, 70) - 45))
 
 
-def usual_risk(age: np.ndarray, area: np.ndarray) -> np.ndarray:
-    return age_effect(age, 0.012) * np.where(area, 1.45, 0.55)
+def risk_by_age(age: np.ndarray) -> np.ndarray:
+    return age_effect(age, 0.012)
 
 
 def draw_people(streams: Streams, size: int, scenario: Scenario) -> People:
     rng = streams.main
-    age = 1 + choose(rng, _AGE_WEIGHTS, size)
+    age = scenario.min_age + choose(
+        rng, _AGE_WEIGHTS[scenario.min_age - 1 : scenario.max_age], size
+    )
     birth = _AGES_ON - 2 - (age * YEAR).astype(int) - rng.integers(0, 363, size)
     area = rng.integers(0, 2, size)
     diabetes = rng.random(size) < 0.2
@@ -91,11 +91,13 @@ def draw_people(streams: Streams, size: int, scenario: Scenario) -> People:
         birth=birth,
         age=age,
         area=area,
-        healthcare_worker=(age >= 20) & (age < 65) & (rng.random(size) < 0.2),
+        healthcare_worker=(age >= 20)
+        & (age < 65)
+        & (rng.random(size) < scenario.healthcare_workers),
         comorbidity=rng.random(size) < 0.12 + 0.004 * age,
         diabetes=diabetes,
         frailty=frailty,
-        risk=usual_risk(age, area) * frailty * (1 + 2 * confounded),
+        risk=risk_by_age(age) * np.where(area, 1.45, 0.55) * frailty * (1 + 2 * confounded),
         keenness=keenness,
         testing=testing,
         enrol_start=np.maximum(enrolled, birth),

@@ -57,6 +57,10 @@ class Scenario:
     influenza_doses: float = _switch(
         0.0, "share of persons with an influenza dose each season, often beside another", (0, 1)
     )
+    min_age: int = _switch(1, "the lowest age on 2021-01-01", (1, 89))
+    max_age: int = _switch(89, "the highest age on 2021-01-01", (1, 89))
+    healthcare_workers: float = _switch(0.2, "their share of those aged 20 to 64", (0, 1))
+    fatality: float = _switch(0.25, "share of admissions for the disease that end in death", (0, 1))
 
     def __post_init__(self) -> None:
         for switch in fields(self):
@@ -73,6 +77,8 @@ class Scenario:
             self.ve is None or self.severe_ve < max(self.ve, self.delta_ve or 0)
         ):
             raise InputError("severe_ve needs ve, and must be no lower than ve and delta_ve.")
+        if self.max_age < self.min_age:
+            raise InputError(f"max_age is {self.max_age}, below min_age {self.min_age}.")
         if (self.boosters or self.influenza_doses) and self.disease != "covid":
             raise InputError("boosters and influenza_doses need the disease covid.")
         if not re.fullmatch(r"[\w.-]*", self.id_prefix):
