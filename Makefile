@@ -25,7 +25,7 @@ lint: .venv/installed-dev
 	$(BIN)/sqlfluff lint models tests/dbt
 
 validate: .venv/installed
-	$(BIN)/python -m benchmarks.validate
+	$(BIN)/python -m benchmarks.validate $(ARGS)
 
 bench: .venv/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks

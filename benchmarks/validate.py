@@ -1,101 +1,138 @@
-"""Repeat whole studies on simulated registries, and measure their bias and coverage.
+"""Repeat whole studies in simulated worlds, and print their bias, coverage and warnings.
 
-Replicates are independent registries in one set of files. A study matches on the replicate and
-estimates within each, so one dbt run serves a hundred of them.
+Parts that are saved and current are not run again. docs/validation.md gives the method.
 """
 
 import argparse
+import logging
+import math
+import os
 import sys
+import time
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import numpy as np
-import pandas as pd
-import yaml
+from benchmarks.validation import parts, tables, trials
+from benchmarks.validation.designs import DESIGNS
+from benchmarks.validation.parts import ALONE, Part
+from benchmarks.validation.worlds import WORLDS
+from vaxstudy.errors import BuildError, InputError
 
-import vaxstudy
-from vaxstudy.simulate import Scenario, simulate
-
-DESIGNS = Path(__file__).with_name("calibration")
-TRUE_VES = (0, 50, 90)
-PER_RUN = 100
+ALONE_PER_BATCH = 7
 
 
-def registries(ve: float, replicates: int) -> list[tuple[list[str], int, Scenario]]:
-    """The designs that each registry serves, the persons in a replicate, and the scenario."""
-    plain = {"replicates": replicates, "events_per_person": 0}
-    return [
-        (["exact", "caliper", "cohort"], 10_000, Scenario(ve=ve, incidence=2, **plain)),
-        # With no effect on the reference variants, the case-case ratio is one minus delta's VE.
-        (
-            ["case_case"],
-            15_000,
-            Scenario(ve=0, delta_ve=ve, incidence=5, tests_per_person=0, **plain),
-        ),
+def parser() -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(prog="python -m benchmarks.validate", description=__doc__)
+    add, worlds = made.add_argument, [*WORLDS, ALONE]
+    add("--worlds", nargs="+", choices=worlds, default=worlds, metavar="W", help=", ".join(worlds))
+    add(
+        "--designs",
+        nargs="+",
+        choices=DESIGNS,
+        default=[*DESIGNS],
+        metavar="D",
+        help=", ".join(DESIGNS),
+    )
+    add("--batches", "--runs", type=int, default=3, metavar="N", help="default: 3; 0 only prints")
+    add("--replicates", type=int, default=100, metavar="N", help="in a batch; default: 100")
+    add("--minutes", type=float, default=math.inf, metavar="M", help="start nothing after this")
+    add("--jobs", type=int, default=2, metavar="N", help="parts at a time; default: 2")
+    add("--keep-stale", action="store_true", help="use parts from other code, and say so")
+    add("--out", type=Path, default=Path("out/validation"), metavar="DIR", help="for the parts")
+    return made
+
+
+def is_current(options: argparse.Namespace, world: str, design: str, stamp: str) -> bool:
+    return stamp == parts.fingerprint(world, design, options.replicates)
+
+
+def complete(part: Part, options: argparse.Namespace, deadline: float) -> bool:
+    """Run what the part lacks, saving after each registry. False if a study stopped."""
+    logging.getLogger("vaxstudy").setLevel(logging.ERROR)
+    done = {
+        design
+        for design, entry in part.read().items()
+        if design in options.designs
+        and (options.keep_stale or is_current(options, part.world, design, entry["fingerprint"]))
+    }
+    together: dict[object, list[str]] = {}
+    for design in (design for design in options.designs if design not in done):
+        registry = None if part.world == ALONE else DESIGNS[design].registry
+        together.setdefault(registry, []).append(design)
+    seed, is_whole = zlib.crc32(part.path.stem.encode()) // 2, True
+    for designs in together.values():
+        if time.time() >= deadline:
+            break
+        name = f"{part.path.stem} ({', '.join(designs)})"
+        stamps = {each: parts.fingerprint(part.world, each, options.replicates) for each in designs}
+        started, used = time.time(), _processor_seconds()
+        try:
+            if part.world == ALONE:
+                rows = trials.alone(designs, seed)
+            else:
+                rows = trials.replicates(WORLDS[part.world], designs, options.replicates, seed)
+        except (InputError, BuildError) as error:
+            _say(f"{name} stopped: {error}")
+            is_whole = False
+            continue
+        seconds, used = time.time() - started, _processor_seconds() - used
+        part.add(rows, stamps, seconds=seconds, processor_seconds=used)
+        _say(f"{name}: {seconds:.0f} s, and {used:.0f} s of processor time")
+    return is_whole
+
+
+def report(options: argparse.Namespace) -> str:
+    found = [part for part in parts.saved(options.out) if part.world in options.worlds]
+    rows, stale, seconds = parts.collect(found, options.designs, partial(is_current, options))
+    sections = []
+    if stale:
+        fate = "Included" if options.keep_stale else "Left out"
+        sections.append(f"{fate}: {len(stale)} results of other code or settings, as {stale[0]}.")
+    if options.keep_stale:
+        rows, _, seconds = parts.collect(found, options.designs, lambda *_: True)
+    if rows.empty:
+        return "\n\n".join([*sections, f"{options.out} holds no current part."])
+    is_alone = rows["world"] == ALONE
+    if not is_alone.all():
+        sections.append(tables.worlds_by_designs(rows[~is_alone]))
+    if is_alone.any():
+        sections.append(tables.false_alarms(rows[is_alone]))
+    return "\n\n".join([*sections, f"These took {seconds / 60:.0f} minutes of processor time."])
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = parser().parse_args(arguments)
+    if not 2 <= options.replicates <= 100 or options.jobs < 1:
+        parser().error("give 2 to 100 replicates, and 1 or more jobs")
+    # Batch by batch, so that a validation that is cut short has something for every cell.
+    queue = [
+        Part(options.out, world, batch * count + n + 1)
+        for batch in range(options.batches)
+        for world in dict.fromkeys(options.worlds)
+        for count in [ALONE_PER_BATCH if world == ALONE else 1]
+        for n in range(count)
     ]
+    work = partial(complete, options=options, deadline=time.time() + 60 * options.minutes)
+    if options.jobs == 1:
+        whole = list(map(work, queue))
+    else:
+        with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+            whole = list(pool.map(work, queue))
+    print(report(options))
+    return 0 if all(whole) else 1
 
 
-def by_replicate(design: str, replicates: int, folder: Path) -> Path:
-    study = yaml.safe_load((DESIGNS / f"{design}.yml").read_text())
-    study["subgroups"] = {f"r{n}": {"replicate": n} for n in range(1, replicates + 1)}
-    for analysis in study["analyses"].values():
-        analysis["subgroups"] = list(study["subgroups"])
-    path = folder / f"{design}.yml"
-    path.write_text(yaml.safe_dump(study))
-    return path
+def _processor_seconds() -> float:
+    """Of this process and its finished children, one of which is dbt."""
+    return sum(os.times()[:4])
 
 
-def repeat(ve: float, replicates: int, seed: int) -> pd.DataFrame:
-    found = []
-    for number, (designs, persons, scenario) in enumerate(registries(ve, replicates)):
-        with TemporaryDirectory() as name:
-            folder = Path(name)
-            simulate(folder / "data", persons, 2 * seed + number, scenario, "parquet")
-            studies = [by_replicate(design, replicates, folder) for design in designs]
-            run = vaxstudy.run(studies, folder / "data", folder / "out", seed=seed)
-            found.append(run.estimates.assign(true_ve=ve))
-    return pd.concat(found)
-
-
-def summarise(estimates: pd.DataFrame) -> pd.DataFrame:
-    """A replicate without an interval counts as not covering."""
-    truth = 1 - estimates["true_ve"] / 100
-    scored = estimates.assign(
-        error=100 * (truth - estimates["ratio"]),
-        log_error=np.log(estimates["ratio"] / truth),
-        covers=(estimates["ratio_lower"] <= truth) & (truth <= estimates["ratio_upper"]),
-    )
-    groups = scored.groupby(["study", "model", "ci_method", "true_ve"], sort=True)
-    n, coverage = groups.size(), groups["covers"].mean()
-    table = pd.DataFrame(
-        {
-            "replicates": n,
-            "bias": groups["error"].mean(),
-            "bias_error": groups["error"].sem(),
-            "log_bias": 100 * groups["log_error"].mean(),
-            "log_bias_error": 100 * groups["log_error"].sem(),
-            "coverage": 100 * coverage,
-            "coverage_error": 100 * np.sqrt(coverage * (1 - coverage) / n),
-        }
-    )
-    is_met = (table["bias"].abs() < 1) & table["coverage"].between(93, 97)
-    return table.assign(aim=np.where(is_met, "met", "missed")).reset_index()
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.validate", description=__doc__)
-    parser.add_argument("--runs", type=int, default=3, help=f"of {PER_RUN} replicates, for each VE")
-    parser.add_argument("--out", type=Path, default=Path("out/validation.csv"))
-    arguments, found = parser.parse_args(), []
-    for run in range(arguments.runs):
-        for number, ve in enumerate(TRUE_VES):
-            print(f"Run {run + 1} of {arguments.runs}, VE {ve}%", file=sys.stderr, flush=True)
-            found.append(repeat(ve, PER_RUN, seed=len(TRUE_VES) * run + number))
-            arguments.out.parent.mkdir(parents=True, exist_ok=True)
-            pd.concat(found).to_csv(arguments.out, index=False)
-    print("Bias is in points of VE, log_bias in hundredths and coverage in percent.")
-    print(summarise(pd.concat(found)).to_string(index=False, float_format="{:.2f}".format))
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Whole studies, repeated in simulated worlds. `python -m benchmarks.validate` runs them."""

@@ -1,0 +1,161 @@
+"""Scoring, saving and resuming a validation. Its studies are stood in for, so no dbt starts."""
+
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy.stats import norm
+
+from needs import ROOT
+from vaxstudy.errors import InputError
+from vaxstudy.study import load_study, presets
+
+
+@pytest.fixture
+def module(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    return lambda name: import_module(f"benchmarks.{name}")
+
+
+def cell(design="qatar", bias=0.0, width=1.96, flagged=0, flag="first_13_days", n=200):
+    """Log ratios at the quantiles of a normal law with a deviation of 0.1. The truth is 0.5."""
+    logs = np.log(0.5) + bias + 0.1 * norm.ppf((np.arange(n) + 0.5) / n)
+    return pd.DataFrame(
+        {
+            "subgroup": [f"r{number}" for number in range(n)],
+            "ratio": np.exp(logs),
+            "ratio_lower": np.exp(logs - 0.1 * width),
+            "ratio_upper": np.exp(logs + 0.1 * width),
+            "flags": [[flag] * (number < flagged) for number in range(n)],
+        }
+    ).assign(design=design, analysis="main", outcome="infection", true_ratio=0.5, is_ve=True)
+
+
+@pytest.fixture
+def score(module):
+    def last(rows, sound=None):
+        sound = cell() if sound is None else sound
+        both = pd.concat([sound.assign(world="sound"), rows.assign(world="screening")])
+        return module("validation.scoring").score(both.reset_index(drop=True)).iloc[-1]
+
+    return last
+
+
+def test_bias_and_coverage_have_their_errors(score):
+    found = score(cell(bias=np.log(0.8), flagged=50))
+    assert found[["bias", "ve_bias", "flagged"]].tolist() == pytest.approx([np.log(0.8), 10, 25])
+    assert found["bias_error"] == pytest.approx(0.1 / 200**0.5, rel=0.01)
+    sound = score(cell())
+    assert sound[["coverage", "coverage_error"]].tolist() == pytest.approx([95, 1.541], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "verdict"),
+    [
+        ({"bias": 0.01}, "unbiased"),
+        ({"bias": 0.03}, "missed"),
+        ({"width": 1.3}, "missed"),
+        ({"bias": 0.2, "flagged": 180}, "caught"),
+        ({"bias": 0.2, "flagged": 179}, "missed"),
+        ({"bias": 0.2, "flagged": 200, "flag": "matched_share"}, "missed"),
+    ],
+)
+def test_the_verdict(score, settings, verdict):
+    assert score(cell(**settings))["verdict"] == verdict
+
+
+def test_a_flag_that_sound_studies_get_catches_nothing(score):
+    assert score(cell(bias=0.2, flagged=200), cell(flagged=100))["verdict"] == "missed"
+
+
+def test_two_flags_do_not_add_up_to_a_catch(score):
+    halves = [cell(bias=0.2, flagged=200, flag=flag) for flag in ("balance", "first_13_days")]
+    assert score(pd.concat(halves))["verdict"] == "missed"
+
+
+def test_a_replicate_without_an_estimate_does_not_cover(score):
+    rows = cell()
+    rows.loc[90:109, ["ratio", "ratio_lower", "ratio_upper"]] = np.nan
+    assert score(rows)[["usable", "coverage", "verdict"]].tolist() == [180, 85, "too few events"]
+
+
+def test_a_replicate_gets_no_credit_for_a_check_of_them_all(module):
+    rows = pd.DataFrame({"subgroup": ["pooled", "r1", "r2"], "flags": "balance, early, finding"})
+    raised = pd.DataFrame({"subgroup": [None, "r1"], "diagnostic": ["balance", "early"]})
+    own = module("validation.trials").own_flags(rows, raised)
+    assert own[1:] == [["early", "finding"], ["finding"]] and "balance" in own[0]
+
+
+@pytest.mark.parametrize("design", ["readme", *presets()])
+def test_replication_changes_no_rule_but_the_matching(module, tmp_path, design):
+    files = module("validation.study_files")
+    given = yaml.safe_load(files.shipped_text(design))
+    paths = files.write({"a": given, "b": files.replicated(given, 3, ("death",))}, tmp_path)
+    before, after = (load_study(path) for path in paths)
+    assert module("validation.designs").DESIGNS[design].level in after.levels()
+    assert ("sound_rules" in after.analyses) == ("sound_rules" in before.analyses)
+    for name in ("main", *after.samples):
+        old, new = before.sample(name).model_dump(), after.sample(name).model_dump()
+        for key in ("exact", "second_pool"):
+            if old["matching"][key]:
+                assert new["matching"][key].pop(0) == "replicate"
+        assert old | {"nested_periods": None} == new | {"nested_periods": None}
+    assert after.analyses["main"].adjust_for == before.analyses["main"].adjust_for
+
+
+@pytest.fixture
+def validate(module, monkeypatch, tmp_path, capsys):
+    """Returns the exit status, the designs that were run, and what was printed."""
+    ran = []
+
+    def replicates(world, designs, count, seed):
+        ran.extend(designs)
+        if "portugal" in designs:
+            raise InputError("A grave finding.")
+        return pd.concat(cell(design, n=count) for design in designs)
+
+    def alone(designs, seed):
+        return pd.DataFrame({"design": designs, "flags": [["balance"]] * len(designs)})
+
+    monkeypatch.setattr(module("validation.trials"), "replicates", replicates)
+    monkeypatch.setattr(module("validation.trials"), "alone", alone)
+
+    def run(options):
+        ran.clear()
+        usual = f"--jobs 1 --worlds sound --designs qatar --batches 1 --out {tmp_path}"
+        status = module("validate").main(f"{usual} {options}".split())
+        return status, list(ran), capsys.readouterr().out
+
+    return run
+
+
+def test_only_what_is_missing_is_run(validate, tmp_path):
+    assert validate("--minutes 0")[1] == []
+    assert validate("")[1] == ["qatar"]
+    _, ran, shown = validate("--designs qatar spain --batches 2")
+    assert ran == ["spain", "qatar", "spain"]
+    assert "| `sound` | `qatar` | infection | 200 |" in shown
+    assert validate("--designs qatar spain --batches 2")[1:] == ([], shown)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["sound-1.json", "sound-2.json"]
+
+
+def test_a_part_from_other_code_is_never_used_silently(validate, module, monkeypatch):
+    validate("")
+    monkeypatch.setattr(module("validation.parts"), "_code", lambda: "changed")
+    shown = validate("--batches 0")[2]
+    assert "Left out: 1" in shown and "|" not in shown
+    _, ran, shown = validate("--keep-stale")
+    assert not ran and "Included: 1" in shown and "|" in shown
+    _, ran, shown = validate("")
+    assert ran == ["qatar"] and "other code" not in shown
+
+
+def test_a_study_that_stops_fails_the_command_and_spares_the_rest(validate):
+    status, _, shown = validate("--designs portugal qatar")
+    assert status == 1 and "`qatar`" in shown and "`portugal`" not in shown
+
+
+def test_false_alarms_come_from_studies_run_alone(validate):
+    assert "| `qatar` | 7 | **100** (0) | `balance` 100 |" in validate("--worlds alone")[2]
