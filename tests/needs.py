@@ -77,3 +77,22 @@ def run_r(script, folder, **frames):
     done = subprocess.run([rscript(script), "script.R"], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads((folder / "answer.json").read_text())
+
+
+# R that widens the clogit `fit` of the matched sets `d`.
+RECURRING = """
+# What each set's score would lose without each of its tests, for sets with one case.
+if (anyDuplicated(d$person_id)) {
+    known <- !is.na(coef(fit))
+    x <- model.matrix(fit)[, known]
+    odds <- exp(drop(x %*% coef(fit)[known]))
+    chance <- odds / ave(odds, d$set_id, FUN = sum)
+    centred <- x - rowsum(x * chance, d$set_id)[as.character(d$set_id), ]
+    lost <- centred * (as.logical(toupper(d$is_case)) - chance) / (1 - chance)
+    root <- chol(vcov(fit)[known, known])
+    products <- crossprod(rowsum(lost, d$person_id)) - crossprod(lost)
+    e <- eigen(root %*% products %*% t(root), symmetric = TRUE)
+    added <- crossprod(sqrt(pmax(e$values, 0)) * t(e$vectors) %*% root)
+    fit$var[known, known] <- fit$var[known, known] + added
+}
+"""

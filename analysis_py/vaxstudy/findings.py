@@ -78,7 +78,7 @@ class Finding:
     def message(self) -> str:
         size = "" if self.records is None else f"{self.records:,}"
         size += "" if self.share is None else f" of {self.of:,} ({_percent(self.share)})"
-        sample = self.sample not in (None, "main") and f"sample {self.sample}"
+        sample = None if self.sample in (None, "main") else f"sample {self.sample}"
         place = ", ".join(filter(None, [self.study, sample, self.outcome, self.table, size]))
         kind = self.kind
         said = " ".join(filter(None, [kind.what, self.detail, kind.effect, kind.setting]))

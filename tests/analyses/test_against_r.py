@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from needs import run_r
+from needs import RECURRING, run_r
 from vaxstudy.stats.log_rank import log_rank
 
 PRELUDE = """
@@ -124,20 +124,7 @@ def test_all_levels_in_one_model(demo, tmp_path, study, sample, analysis, level,
     script = f"""
         fit <- clogit(case ~ exposure + {terms} + strata(set_id), d,
             eps = 1e-12, toler.chol = 1e-13)
-        # What each set's score would lose without each of its tests, for sets with one case.
-        if (anyDuplicated(d$person_id)) {{
-            known <- !is.na(coef(fit))
-            x <- model.matrix(fit)[, known]
-            odds <- exp(drop(x %*% coef(fit)[known]))
-            chance <- odds / ave(odds, d$set_id, FUN = sum)
-            centred <- x - rowsum(x * chance, d$set_id)[as.character(d$set_id), ]
-            lost <- centred * (d$case - chance) / (1 - chance)
-            root <- chol(vcov(fit)[known, known])
-            products <- crossprod(rowsum(lost, d$person_id)) - crossprod(lost)
-            e <- eigen(root %*% products %*% t(root), symmetric = TRUE)
-            added <- crossprod(sqrt(pmax(e$values, 0)) * t(e$vectors) %*% root)
-            fit$var[known, known] <- fit$var[known, known] + added
-        }}
+        {RECURRING}
         term(fit, c(exposure{level} = 1))"""
     ours = fitted(demo, study=study, analysis=analysis, exposure=level)
     assert ours == same(r(script, tmp_path, demo.matched_sets(study, sample)))

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import vaxstudy
-from needs import ROOT, run_r, shared
+from needs import RECURRING, ROOT, run_r, shared
 from vaxstudy.analyses.true_ratios import true_ratios
 from vaxstudy.simulate import Scenario, simulate
 
@@ -64,11 +64,12 @@ def test_influenza(tmp_path):
         z = np.log(found["ratio"] / found["true_ratio"]) / found["log_ratio_se"]
         assert len(z) >= 2 and z.abs().max() < 3.5
 
-    script = """
+    script = f"""
         library(survival)
         days <- ifelse(is.na(d$days_since_dose), -1, d$days_since_dose)
         d$x <- relevel(cut(days, c(-2, -1, 13, 89, Inf), c("no", "first", "early", "late")), "late")
         fit <- clogit(is_case == "True" ~ x + strata(set_id), d)
+        {RECURRING}
         c(coef(fit)[["xearly"]], sqrt(vcov(fit)["xearly", "xearly"]))"""
     contrast = run.estimates.query("exposure == 'early_against_late'").iloc[0]
     theirs = run_r(script, tmp_path, d=run.matched_sets("influenza"))

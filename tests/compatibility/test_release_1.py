@@ -23,6 +23,10 @@ from vaxstudy.warehouse.project import shipped_marts
 CORRECTED = {
     "Tests outside enrolment": None,
     "Records that were misread": None,
+    "Persons who recur": None,
+    "Subgroups": None,
+    "Confounders before dose 2": None,
+    "Earlier records": None,
     "Faults after the study": (
         "vaccinations.csv",
         lambda t: t.assign(dose_date=t["dose_date"].where(t["product"].notna())),
@@ -30,7 +34,9 @@ CORRECTED = {
 }
 """For each correction of a result: its heading in docs/upgrading.md and, if it touches the sample,
 a change to a file that release 1 could not tell apart, and that makes it void. Nothing else may
-change an estimate."""
+change an estimate, except that intervals widen for persons who recur, and these subgroups lose the
+pairs of the second pool that straddle them."""
+STRADDLED = "study == 'spain' and subgroup != 'all'"
 
 
 @pytest.fixture(scope="module")
@@ -116,10 +122,19 @@ def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(release
 
     then = released.estimates
     now = pd.DataFrame(results.rows("estimates")).query("study != 'influenza'")
-    for column in ("study", "analysis", "outcome", "product", "subgroup", "exposure", "status"):
+    for column in ("study", "analysis", "outcome", "product", "subgroup", "exposure"):
         assert list(now[column]) == list(then[column])
-    for column in ("ratio", "ratio_lower", "ratio_upper"):
-        assert list(now[column].astype(float)) == pytest.approx(list(then[column]), nan_ok=True)
+    is_changed = then.eval(STRADDLED) & (then["sets"] != now["sets"].astype(float).to_numpy())
+    assert 0 < is_changed.sum() < len(then) / 10
+    then, now = then[~is_changed], now[~is_changed.to_numpy()]
+    assert list(now["status"]) == list(then["status"])
+    assert list(now["ratio"].astype(float)) == pytest.approx(list(then["ratio"]), nan_ok=True)
+    # In this sample, persons recur only where the bound is one-sided.
+    is_two_sided = ~then["status"].str.startswith("no_exposed").to_numpy()
+    for column, outwards in (("ratio_lower", -1), ("ratio_upper", 1)):
+        ours, theirs = now[column].to_numpy(float), then[column].to_numpy()
+        assert list(ours[is_two_sided]) == pytest.approx(list(theirs[is_two_sided]), nan_ok=True)
+        assert not (outwards * ours < outwards * theirs - 1e-6).any()
 
 
 def test_its_study_of_real_data_draws_the_same_pairs():
