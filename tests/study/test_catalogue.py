@@ -198,10 +198,10 @@ def test_icd10cm_has_lists_of_its_own():
         "E66811": {"obesity"},
         "R6521": {"sepsis"},
         "R6510": set(),
-        "Z9481": {"immunodeficiency"},
+        "Z9481": {"immunodeficiency", "transplant"},
         "E0922": {"diabetes", "diabetes_complications"},
         "E1165": {"diabetes"},
-        "B342": {"covid_diagnosis"},
+        "B342": {"covid_diagnosis", "covid_or_pneumonia"},
     }
     assert {code: lists("icd10cm", code) for code in expected} == expected
-    assert lists("icd10", "B342") == {"covid_diagnosis"}
+    assert lists("icd10", "B342") == {"covid_diagnosis", "covid_or_pneumonia"}
