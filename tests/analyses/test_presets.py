@@ -11,6 +11,9 @@ from vaxstudy.analyses.true_ratios import true_ratios
 from vaxstudy.results.run import Published
 from vaxstudy.study.plan import Plan
 
+# The Spanish report's Table S2: every reviewed admission is true but those for other reasons.
+POOLED = (1 - (6 + 14 + 3) / 79) / (1 - (10 + 6 + 1) / 154)
+
 
 def of(run, study, analysis, table="estimates"):
     frame = run.table(table)
@@ -27,8 +30,12 @@ def errors(run, registry, study, analysis):
 
 def test_every_analysis_gives_a_result(demo):
     analyses = demo.table("analyses")
-    assert set(analyses["status"]) == {"done"}
+    skipped = analyses.query("status != 'done'")
+    assert set(skipped["note"]) == {"The data has no second source of persons."}
+    assert list(skipped["analysis"]) == ["sources_agree"] * 2
+    analyses = analyses.drop(skipped.index)
     elsewhere = {"kaplan_meier": "risks", "waning_curve": "waning"}
+    elsewhere |= {"characteristics": "model_characteristics", "population_counts": "population"}
     elsewhere |= {name: name for name in ("code_validation", "study_size")}
     for row in analyses.itertuples():
         found = of(demo, row.study, row.analysis, elsewhere.get(row.model, "estimates"))
@@ -125,13 +132,14 @@ def test_predictive_values_scale_the_ratio(demo):
     cell = "product == subgroup == 'all' and exposure == 'full' and outcome == 'hospitalisation'"
     [base] = of(demo, "spain", "main").query(cell).itertuples()
     simple, drawn = of(demo, "spain", "predictive_values").query(cell).itertuples()
-    assert simple.ratio == pytest.approx(base.ratio * (35 / 79) / (107 / 154))
+    assert simple.ratio == pytest.approx(base.ratio * POOLED)
+    assert "reviews of the BIFAP report" in simple.note and simple.note == drawn.note
     assert drawn.ratio_lower < simple.ratio_lower < simple.ratio_upper < drawn.ratio_upper
 
 
 @pytest.mark.parametrize(
     ("product", "factor", "is_pooled"),
-    [("BNT162b2", (25 / 41) / (81 / 109), False), ("ChAdOx1", (35 / 79) / (107 / 154), True)],
+    [("BNT162b2", (1 - 6 / 41) / (1 - 10 / 109), False), ("ChAdOx1", POOLED, True)],
 )
 def test_a_product_has_its_own_predictive_values_or_a_note(demo, product, factor, is_pooled):
     cell = f"product == '{product}' and subgroup == 'all' and exposure == 'full'"
@@ -143,8 +151,56 @@ def test_a_product_has_its_own_predictive_values_or_a_note(demo, product, factor
     assert ("all products together" in str(simple.note)) == is_pooled
 
 
+def test_the_reviews_give_the_reports_own_corrected_ratios(demo):
+    """Its Table 8, before and after admissions for other reasons were taken out by hand."""
+    products = demo.studies["spain"].analyses["predictive_values"].products
+    for product, (before, after) in {"BNT162b2": (0.21, 0.23), "Ad26.COV2.S": (0.96, 0.69)}.items():
+        one, other = (arm.predictive_value for _, arm in products[product])
+        factor = (one.confirmed / one.reviewed) / (other.confirmed / other.reviewed)
+        assert before * factor == pytest.approx(after, abs=0.04)
+
+
+def test_code_validation_by_age_and_date_is_a_count_of_the_marts(demo):
+    members = demo.query("""
+        select is_vaccinated, age >= 70 as is_old,
+            min(last_day) filter (event and outcome = 'diagnosis') as coded,
+            min(last_day) filter (event and outcome = 'infection') as found
+        from marts.cohort_members
+        left join marts.cohort_events using (study, sample, pair_id, is_vaccinated)
+        group by pair_id, is_vaccinated, age""").astype({"coded": float, "found": float})
+    table = demo.table("code_validation").set_index(["subgroup", "arm", "measure"])
+    for (is_old, is_vaccinated), own in members.groupby(["is_old", "is_vaccinated"]):
+        at = ("age_70_plus" if is_old else "age_0_69", "un" * (not is_vaccinated) + "vaccinated")
+        apart = (own["coded"] - own["found"]).abs()
+        close = table.loc[(*at, "close_dates")]
+        assert (close["agreeing"], close["members"]) == ((apart <= 5).sum(), (apart <= 30).sum())
+        neither = own[["coded", "found"]].isna().all(axis=1).sum()
+        assert table.loc[(*at, "specificity"), "agreeing"] == neither
+
+
+def test_sao_paulos_earlier_infections_are_by_pcr_or_serology(demo, registry):
+    tests = pd.read_csv(registry / "tests.csv", dtype=str)
+    early = tests.query("result == 'positive' and sample_date < '2021-01-17'")
+    shown = set(early.query("test_type != 'antigen'")["person_id"])
+    [sample] = set(of(demo, "sao_paulo", "earlier_infection")["sample"])
+    for name, is_narrow in ((sample, True), ("main", False)):
+        eligible = demo.query(
+            "from marts.eligible_tests where study = 'sao_paulo' and sample = ?", [name]
+        )
+        infected = set(eligible.query("infection_before_start")["person_id"])
+        assert infected and (infected <= shown) == is_narrow
+    assert len(
+        demo.model_frame(
+            "sao_paulo",
+            "earlier_infection",
+            "symptomatic_infection",
+            subgroup="infected_before_campaign",
+        )
+    )
+
+
 def test_the_diagnosis_code_has_the_simulated_sensitivity(demo):
-    table = demo.table("code_validation").query("measure == 'sensitivity'")
+    table = demo.table("code_validation").query("measure == 'sensitivity' and subgroup == 'all'")
     error = 100 * np.sqrt(0.8 * 0.2 / table["members"])
     assert len(table) == 2 and ((table["percent"] - 80).abs() < 3.5 * error).all()
 

@@ -21,6 +21,8 @@ TABLES = {
     "estimates": (CELL, ["sets", *CASES, *CONTROLS]),
     "risks": ((*CELL, "day"), [*EVENTS, "at_risk_exposed", "at_risk_unexposed"]),
     "misclassification": ((*CELL, "arm"), ["cases", "suspected"]),
+    "code_validation": ((*CELL, "arm", "measure"), ["agreeing", "members"]),
+    "model_characteristics": ((*CELL, "variable", "level"), ["first_n", "second_n"]),
     "attrition": (("study", "sample", "step"), ["removed", "remaining"]),
     "samples": (("study", "sample"), ["sets", "members"]),
     "timeline": (("study", "sample", "week", "series"), ["n"]),
@@ -64,6 +66,7 @@ def naive(tables):
         name: [
             row | {c: "<5" for c in TABLES[name][1] if row[c] and row[c] < 5}
             for row in tables[name]
+            if name != "model_characteristics" or row["product"] != row["subgroup"] == "all"
         ]
         for name in TABLES
     }
@@ -72,13 +75,15 @@ def naive(tables):
 class Reader:
     def __init__(self, truth, released):
         self.true, self.shown = counts_of(truth), counts_of(released)
-        self.equations, self.orders = [], []
+        self.equations, self.orders, self.bounds = [], [], []
         self.keys = {t: list(dict.fromkeys(k for n, k, _ in self.true if n == t)) for t in TABLES}
         self.estimates()
         self.odds_ratios(truth, released)
         self.survival()
         self.selection()
         self.descriptions()
+        self.validation()
+        self.models(released)
 
     def equal(self, left, right):
         is_there = all(cell in self.true for cell in (*left, *right))
@@ -200,6 +205,44 @@ class Reader:
             column = "second_n" if role == "controls" else "first_n"
             self.equal(cells, [size((study, sample, "before", "age", None), column)])
 
+    def validation(self):
+        for key in self.keys["code_validation"]:
+            for column in TABLES["code_validation"][1]:
+                ages = [(*key[:5], age, *key[6:]) for age in ("age_0_69", "age_70_plus")]
+                parts = [("code_validation", own, column) for own in ages]
+                if key[5] == "all":
+                    self.equal([("code_validation", key, column)], parts)
+            if key[-1] == "close_dates":
+                for measure in ("sensitivity", "positive_predictive_value"):
+                    both = ("code_validation", (*key[:-1], measure), "agreeing")
+                    self.equal([("code_validation", key, "members")], [both])
+
+    def models(self, released):
+        """Groups that are not released bound nothing, so only the others are unknowns."""
+        name, (names, columns) = "model_characteristics", TABLES["model_characteristics"]
+        keys = [tuple(row[k] for k in names) for row in released[name]]
+        kept = {(name, key, column) for key in keys for column in columns}
+        self.true = {c: n for c, n in self.true.items() if c[0] != name or c in kept}
+        levels, groups = defaultdict(list), defaultdict(list)
+        for key in (key for key in keys if key[-1] is not None):
+            levels[key[:-1]].append(key)
+            groups[key[0], key[1], "after", *key[-2:]].append(key)
+            if key[-2] in ("sex", "region", "birth_cohort") or key[-2].startswith("month"):
+                self.equal(*([(name, key, column)] for column in columns))
+        for column in columns:
+            for variable, own in levels.items():
+                sets = ("estimates", (*variable[:2], "main", *variable[3:-1]), "sets")
+                for whole in (sets, (name, (*variable, None), column)):
+                    self.equal([whole], [(name, key, column) for key in own])
+            for everyone, own in groups.items():
+                cells, whole = (
+                    [(name, k, column) for k in own],
+                    ("characteristics", everyone, column),
+                )
+                if all(cell in self.true for cell in (*cells, whole)):
+                    assert sum(map(self.true.get, cells)) <= self.true[whole]
+                    self.bounds.append((cells, [whole]))
+
     def recovered(self):
         """The counts that are marked as hidden, and yet can have only one value."""
         unknown = [cell for cell in self.true if not isinstance(self.shown.get(cell), int)]
@@ -208,7 +251,7 @@ class Reader:
             ([less], [more]) for less, more in self.orders if {less, more} <= self.true.keys()
         ]
         entries, slack = [], []
-        for line, (left, right) in enumerate([*self.equations, *orders]):
+        for line, (left, right) in enumerate([*self.equations, *orders, *self.bounds]):
             signed = [(cell, 1) for cell in left] + [(cell, -1) for cell in right]
             entries += [(sign, line, number[cell]) for cell, sign in signed if cell in number]
             slack.append(-sum(sign * self.true[cell] for cell, sign in signed))

@@ -22,7 +22,12 @@ def test_counts_are_redacted_or_rounded(truth, tables):
     assert {n % 5 for n in shown.values() if n != "[REDACTED]"} == {0}
     assert 5 not in shown.values()
     for cell, count in shown.items():
-        if cell[0] != "characteristics":
+        if cell[0] == "code_validation" and count == "[REDACTED]":
+            members = true[*cell[:2], "members"]
+            assert 0 < true[cell] <= 7 or 0 < members - true[cell] <= 7
+        elif cell[0] == "model_characteristics" and cell[1][-1] in (None, "(rare values)"):
+            continue
+        elif cell[0] != "characteristics":
             assert 0 < true[cell] <= 7 if count == "[REDACTED]" else abs(count - true[cell]) <= 2
 
 

@@ -50,7 +50,8 @@ def leaky(demo, tmp_path):
             insert into results.changes values (null, 'file', 'SECRET.csv', 1, 2);
             insert into results.findings (code, level, records, message)
                 values ('unknown_code', 'warn', 3, 'SECRET');
-            insert into results.diagnostics values ('manaus', 'new', 'warn', 3, 'SECRET: 3', '');
+            insert into results.diagnostics (study, diagnostic, verdict, value, finding, advice)
+                values ('manaus', 'new', 'warn', 3, 'SECRET: 3', '');
             insert into results.characteristics
                 (study, sample, stage, variable, level, first_n, second_n)
                 values ('manaus', 'main', 'before', 'race', 'SECRET', 1, 0)""")

@@ -24,7 +24,8 @@ def test_no_hidden_count_can_be_recovered(truth, tables):
 def test_the_same_attack_defeats_naive_suppression(truth):
     recovered = Reader(truth, naive(truth)).recovered()
     assert len(recovered) > 100
-    assert {"estimates", "risks", "attrition", "characteristics"} <= {cell[0] for cell in recovered}
+    tables = {"estimates", "risks", "attrition", "characteristics", "model_characteristics"}
+    assert tables <= {cell[0] for cell in recovered}
 
 
 def test_what_is_shown_is_true_and_most_is_shown(truth, tables):

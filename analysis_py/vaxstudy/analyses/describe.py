@@ -11,6 +11,7 @@ from vaxstudy.results.identifiers import MISSING, screened
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats.descriptive import compare_categorical, compare_numeric
 from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.plan import Plan
 from vaxstudy.study.rows import bands, covariates_of
 
 
@@ -19,13 +20,25 @@ def characteristics(marts: Marts) -> Iterator[TableRow]:
     return (("characteristics", row) for row in rows)
 
 
-def _compared(marts: Marts) -> Iterator[Row]:
+def variables(marts: Marts) -> list[str]:
+    """Those to describe, besides a cohort's covariates from events."""
     plan, sample = marts.plan, marts.sample
     adjusted = getattr(plan.study.base(MAIN), "adjust_for", [])
     named = ["age", *sample.factors, *adjusted, *plan.study.describe]
     # Dates have the timeline, and a birth year says what the age does.
     unsaid = {"date", "week", "birth_year", *plan.study.covariates}
-    names = plan.available([name for name in dict.fromkeys(named) if name not in unsaid])
+    return plan.available([name for name in dict.fromkeys(named) if name not in unsaid])
+
+
+def compared(plan: Plan, name: str, counts: pd.DataFrame) -> Iterator[Row]:
+    """A variable's rows, from its `group`, `value` and `n`."""
+    covariate = plan.study.covariates.get(name)
+    is_number = covariate.count if covariate else plan.variable(name).kind == "number"
+    return _numeric(counts) if is_number else _categorical(counts)
+
+
+def _compared(marts: Marts) -> Iterator[Row]:
+    plan, sample, names = marts.plan, marts.sample, variables(marts)
     if sample.is_cohort:
         role, matched, everyone = "is_vaccinated", "cohort_members", "eligible_persons"
     else:
@@ -40,10 +53,7 @@ def _compared(marts: Marts) -> Iterator[Row]:
     for stage, tables in (("before", before), ("after", after), ("unmatched", paired)):
         for name, counts in tables.items():
             place = marts.keys | {"stage": stage, "variable": name}
-            covariate = plan.study.covariates.get(name)
-            is_number = covariate.count if covariate else plan.variable(name).kind == "number"
-            for row in _numeric(counts) if is_number else _categorical(counts):
-                yield place | row
+            yield from (place | row for row in compared(plan, name, counts))
 
 
 def _counts(

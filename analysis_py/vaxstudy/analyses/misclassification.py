@@ -13,7 +13,14 @@ from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import bias
 from vaxstudy.stats.effects import Effect
 from vaxstudy.study.analysis import ALL
-from vaxstudy.study.survival import ArmErrors, CodeValidation, Misclassification, Review
+from vaxstudy.study.rows import bands
+from vaxstudy.study.survival import (
+    CLOSE_DATES,
+    ArmErrors,
+    CodeValidation,
+    Misclassification,
+    Review,
+)
 
 _CELL = ("study", "sample", "analysis", "outcome", "product", "subgroup", "exposure")
 
@@ -26,8 +33,8 @@ def code_validation(task: Task[CodeValidation], cohort: Cohort) -> Iterator[Tabl
         is_clear = (coded == NEVER) & (found == NEVER)
         agree = ~is_clear & (np.abs(coded - found) <= task.analysis.within_days)
         kinds = (agree, ~agree & (coded < found), ~agree & (found < coded), is_clear)
-        for subgroup in task.analysis.subgroups:
-            inside = cohort.inside(ALL, subgroup)
+        is_close = agree & (np.abs(coded - found) <= (task.analysis.close_days or 0))
+        for subgroup, inside in _subgroups(task.analysis, cohort).items():
             for arm, code in ARMS.items():
                 both, code_only, missed, neither = (int((k & inside)[code::2].sum()) for k in kinds)
                 measures = {
@@ -36,9 +43,27 @@ def code_validation(task: Task[CodeValidation], cohort: Cohort) -> Iterator[Tabl
                     "positive_predictive_value": (both, code_only),
                     "negative_predictive_value": (neither, missed),
                 }
+                if task.analysis.close_days is not None:
+                    close = int((is_close & inside)[code::2].sum())
+                    measures[CLOSE_DATES] = (close, both - close)
                 place = task.cell(outcome, subgroup) | {"exposure": ALL, "arm": arm}
                 for measure, (right, wrong) in measures.items():
                     yield "code_validation", place | {"measure": measure} | _share(right, wrong)
+
+
+def _subgroups(analysis: CodeValidation, cohort: Cohort) -> dict[str, np.ndarray]:
+    """Nobody is compared with their partner here, so each member goes by their own age."""
+    groups = {name: cohort.inside(ALL, name) for name in analysis.subgroups}
+    if analysis.split_at_ages:
+        members = cohort.marts.query(f"""
+            select 2 * pair_id - case when is_vaccinated then 1 else 2 end as place, age
+            from {cohort.marts["cohort_members"]} as members where age is not null""")
+        age = np.full(cohort.size, -1)
+        age[members["place"].to_numpy(int)] = members["age"].to_numpy(int)
+        for low, high, label in bands(analysis.split_at_ages):
+            name = "age_" + label.replace("-", "_").replace("+", "_plus")
+            groups.setdefault(name, (low <= age) & (age <= high))
+    return groups
 
 
 def _share(right: int, wrong: int) -> Row:
@@ -74,12 +99,19 @@ def corrected(
                 arms.append(_arm(getattr(errors, arm), counted[arm], suspected))
                 yield "misclassification", place | {"arm": arm} | _account(arms[-1])
             effects = _effects(base, arms, cohort.marts.plan.study.seed)
+            notes += _sources(errors.vaccinated, errors.unvaccinated)
             if errors is analysis and base["product"] != ALL:
                 notes.append("Corrected with the errors of all products together.")
             if analysis.suspected and (suspects == NEVER).all():
                 notes.append("The cohort has no suspected case, so none was added.")
         for effect in effects:
             yield "estimates", restated(base, effect, analysis.model, " ".join(notes)) | place
+
+
+def _sources(*arms: ArmErrors) -> list[str]:
+    shares = (share for arm in arms for share in (arm.predictive_value, arm.suspected_true))
+    named = {share.source for share in shares if isinstance(share, Review) and share.source}
+    return [f"Corrected with the reviews of {name}, not of this data." for name in sorted(named)]
 
 
 def _suspects(analysis: Misclassification, cohort: Cohort) -> np.ndarray:

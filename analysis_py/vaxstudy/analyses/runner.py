@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 
-from vaxstudy.analyses import derived, describe, hazards, misclassification, risks
+from vaxstudy.analyses import (
+    derived,
+    describe,
+    described_models,
+    hazards,
+    misclassification,
+    population,
+    risks,
+)
 from vaxstudy.analyses.cohort import Cohort
 from vaxstudy.analyses.diagnostics import diagnose
 from vaxstudy.analyses.fitting import Task
@@ -16,6 +24,7 @@ from vaxstudy.findings import Finding
 from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, TableRow
 from vaxstudy.study.analysis import MAIN, InferredVariant, OddsRatios, OnSample, RepeatedMatchings
+from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.plan import Plan, repeats
 from vaxstudy.study.survival import (
     CodeValidation,
@@ -92,6 +101,15 @@ class _Runner:
         if isinstance(analysis, Misclassification):
             cohort = self.cohort(base.sample)
             return misclassification.corrected(name, analysis, self._estimates(analysis.of), cohort)
+        if isinstance(analysis, PopulationCounts):
+            return population.counts(name, analysis, self.marts(base.sample))
+        if isinstance(analysis, Characteristics):
+            marts, levels = self.marts(base.sample), analysis.levels
+            if isinstance(base, OddsRatios):
+                return described_models.of_tests(Task(name, base, marts), levels)
+            assert isinstance(base, HazardRatios)
+            cohort = self.cohort(base.sample)
+            return described_models.of_pairs(Task(name, base, marts), levels, cohort)
         if isinstance(analysis, RepeatedMatchings):
             if isinstance(base, OddsRatios):
                 base = base.model_copy(update={"intervals": ["wald"]})
@@ -128,7 +146,7 @@ class _Runner:
         row = {"study": self.study.name, "sample": base and base.sample, "analysis": name}
         row |= {"model": analysis.model, "status": "skipped" if reason else "done", "note": reason}
         yield "analyses", row | {"title": analysis.title or name}
-        if base:
+        if base and not isinstance(analysis, Characteristics | PopulationCounts):
             task = Task(name, base, self.marts(base.sample))
             for outcome, why in self.plan.lacking[name].items():
                 for subgroup, level in product(base.subgroups, task.levels):

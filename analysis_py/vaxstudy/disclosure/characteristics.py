@@ -5,26 +5,44 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vaxstudy.disclosure.releasable import GROUPS, KNOWN, SUMMARIES
-from vaxstudy.results.identifiers import IDENTIFIERS, MISSING
-from vaxstudy.results.tables import Row, grouped
-
-RARE = "(rare values)"
-# More than a household or a small street, whose name would point at those in it.
-_FEWEST_PERSONS = 20
+from vaxstudy.disclosure.releasable import CELL, GROUPS, KNOWN, SUMMARIES
+from vaxstudy.results.identifiers import FEWEST_PERSONS, IDENTIFIERS, MISSING, MONTHS, RARE
+from vaxstudy.results.tables import Row, Tables, grouped
 
 
 def pooled(rows: list[Row], limit: int) -> Iterator[Row]:
     """A value that few records or persons have is itself a fact about them."""
     common = {row["level"] for row in rows if row["first_n"] + row["second_n"] >= limit}
-    few = (row for row in rows if row["persons"] is not None and row["persons"] < _FEWEST_PERSONS)
+    few = (row for row in rows if row["persons"] is not None and row["persons"] < FEWEST_PERSONS)
     common -= {row["level"] for row in few}
     common |= {None, MISSING, IDENTIFIERS, "true", "false"}
     for own in grouped(rows, "stage").values():
-        yield from (row for row in own if row["level"] in common)
-        if rare := [row for row in own if row["level"] not in common]:
-            sizes = {f"{g}_n": sum(row[f"{g}_n"] for row in rare) for g in GROUPS}
-            yield rare[0] | sizes | {"level": RARE}
+        yield from _with_only(own, common)
+
+
+def pooled_alike(rows: list[Row], described: list[Row]) -> Iterator[Row]:
+    """A model's description names no value that its sample's, once pooled, does not."""
+    named = grouped(described, "study", "sample", "variable")
+    samples = {key[:2] for key in named}
+    for own in grouped(rows, "analysis", *CELL, "variable").values():
+        key = (own[0]["study"], own[0]["sample"], own[0]["variable"])
+        if key in named:
+            yield from _with_only(own, {row["level"] for row in named[key]} - {RARE})
+        elif key[:2] in samples and key[2] in MONTHS:
+            yield from own
+
+
+def _with_only(rows: list[Row], common: set[str | None]) -> Iterator[Row]:
+    yield from (row for row in rows if row["level"] in common)
+    if rare := [row for row in rows if row["level"] not in common]:
+        sizes = {f"{g}_n": sum(row[f"{g}_n"] for row in rare) for g in GROUPS}
+        yield rare[0] | sizes | {"level": RARE}
+
+
+def by_variable(tables: Tables) -> Iterator[list[Row]]:
+    """Each variable's rows in each description: its whole, and then its levels."""
+    yield from grouped(tables["characteristics"], "study", "stage", "variable").values()
+    yield from grouped(tables["model_characteristics"], "analysis", *CELL, "variable").values()
 
 
 def is_category(rows: list[Row]) -> bool:

@@ -12,6 +12,7 @@ from vaxstudy.disclosure.withholding import discordant_pairs
 from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.schema import Study
+from vaxstudy.study.survival import CLOSE_DATES
 from vaxstudy.study.windows import REFERENCE, Window
 
 Entry = tuple[Row, Cells]
@@ -287,18 +288,29 @@ class Links:
         self._add_up(study, entries, ["suspected"], "arm", "analysis")
 
     def _code_validation(self, rows: list[Row]) -> None:
-        """The four measures are the margins of one two-by-two table."""
+        """Four measures are the margins of one two-by-two table. A fifth splits a cell of it."""
+        entries = []
         for at, own in grouped(rows, *CELL, "analysis", "arm").items():
             margins = {}
             for row in own:
                 names = {"agreeing": (at, "agreeing"), "members": (at, row["measure"])}
+                wrong = (at, "wrong")
+                if row["measure"] == CLOSE_DATES:
+                    names = {"agreeing": (at, "close"), "members": (at, "agreeing")}
+                    wrong = (at, "far")
                 cells = self._enter("code_validation", row, names, 1)
-                cells["wrong"] = self.ledger.cell((at, "wrong"), row["members"] - row["agreeing"])
+                cells["wrong"] = self.ledger.cell(wrong, row["members"] - row["agreeing"])
+                entries.append((row, cells))
                 self.ledger.relate([cells["members"]], [cells["agreeing"], cells["wrong"]])
-                self._total(row["study"], [cells["members"]])
-                margins[row["measure"].endswith("value"), row["measure"]] = cells["members"]
+                if row["measure"] != CLOSE_DATES:
+                    self._total(row["study"], [cells["members"]])
+                    margins[row["measure"].endswith("value"), row["measure"]] = cells["members"]
             for by_code in (True, False):
                 self._total(at[0], [cell for key, cell in margins.items() if key[0] is by_code])
+        within = ("analysis", "arm", "measure")
+        relate_along(
+            self.ledger, entries, "subgroup", ["members"], lambda _, parts: ALL not in parts, within
+        )
 
 
 _STEP = ("removed", "remaining")

@@ -7,7 +7,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Mapping
 
-from vaxstudy.disclosure.characteristics import describe_again, is_category
+from vaxstudy.disclosure.characteristics import by_variable, describe_again, is_category
 from vaxstudy.disclosure.releasable import (
     ARMS,
     CASES,
@@ -64,7 +64,10 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
             row |= {c: treat(row[c]) for c in KNOWN[name].counts if isinstance(row[c], int)}
     for row in tables["estimates"]:
         _rates(row)
-    for rows in grouped(tables["characteristics"], "study", "stage", "variable").values():
+    for row in tables["population"]:
+        if row["n"] == REDACTED:
+            withhold("population", row)
+    for rows in by_variable(tables):
         for column in [f"{group}_n" for group in GROUPS] if is_category(rows) else ():
             counts = [row[column] for row in rows[1:]]
             shown = sum(count for count in counts if count != REDACTED)

@@ -31,6 +31,7 @@ def _known(labels: str, counts: str = "", figures: str = "", never: str = "") ->
 
 
 _PLACE = " ".join([*CELL, "analysis"])
+_COMPARED = " ".join(f"{group}_{name}" for group in GROUPS for name in ("percent", *SUMMARIES))
 _VE = "ve ve_lower ve_upper"
 _EFFECT = f"ratio ratio_lower ratio_upper {_VE}"
 
@@ -51,9 +52,15 @@ KNOWN = {
     "characteristics": _known(
         "study sample stage variable level",
         "first_n second_n",
-        " ".join(f"{group}_{name}" for group in GROUPS for name in ("percent", *SUMMARIES))
-        + " standardised_difference t_p_value mann_whitney_p_value kruskal_wallis_p_value",
+        f"{_COMPARED} standardised_difference "
+        "t_p_value mann_whitney_p_value kruskal_wallis_p_value",
         "chi_squared_p_value persons",
+    ),
+    "model_characteristics": _known(
+        f"{_PLACE} variable level", "first_n second_n", f"{_COMPARED} standardised_difference"
+    ),
+    "population": _known(
+        "study sample analysis variable level series product period", "n", "mean_days"
     ),
     "timeline": _known("study sample week series", "n"),
     "hypothesis_tests": _known(f"{_PLACE} test df status", "", "statistic lower upper p_value"),

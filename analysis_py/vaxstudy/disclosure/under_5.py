@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from vaxstudy.disclosure.characteristics import describe_again
+from vaxstudy.disclosure import model_descriptions
+from vaxstudy.disclosure.characteristics import by_variable, describe_again
 from vaxstudy.disclosure.count_identities import Links
 from vaxstudy.disclosure.ledger import HIDDEN, LIMIT, SMALL
 from vaxstudy.disclosure.releasable import ARMS, CELL, CONTROLS, place, withhold
@@ -41,7 +42,12 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
     for name in ("estimates", "risks", "misclassification", "code_validation"):
         for row in touched[name]:
             withhold(name, row)
-    for rows in grouped(tables["characteristics"], "study", "stage", "variable").values():
+    tables["model_characteristics"] = [
+        row for study in studies.values() for row in model_descriptions.protected(tables, study)
+    ]
+    # Week by week, these differ from the timeline by a few tests.
+    tables["population"] = []
+    for rows in by_variable(tables):
         describe_again(rows)
     barred = {place(row) for row in (*touched["estimates"], *touched["risks"])}
     tables["curves"] = [

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vaxstudy import findings
-from vaxstudy.disclosure.characteristics import pooled
+from vaxstudy.disclosure.characteristics import pooled, pooled_alike
 from vaxstudy.disclosure.releasable import CELL, KNOWN, WITHHELD, place, withhold
 from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL, MAIN
@@ -16,7 +16,7 @@ from vaxstudy.study.windows import REFERENCE
 _NUMBER = re.compile(r"(?<![\w.-])\d")
 # Sentences whose numbers come from the study file.
 _HARMLESS = re.compile(
-    r"Given a VE|The data supports|The draw of controls"
+    r"Given a VE|The data supports|The draw of controls|Corrected with the reviews of"
     r"|No standardised difference|After matching, standardised differences"
 )
 _RATIO_CHECKS = ("first_13_days", "negative_controls")
@@ -37,10 +37,11 @@ def discordant_pairs(study: Study, row: Row) -> tuple[int, ...]:
 
 
 def _controls_per_case(study: Study, sample: str) -> int | str:
-    changes = study.samples.get(sample, {}).get("matching", {})
-    if changes is None:
-        return 1
-    return changes.get("controls_per_case", study.matching.controls_per_case) or 1
+    number = study.matching.controls_per_case
+    for changes in study.changes(sample):
+        matching = changes.get("matching", {})
+        number = 1 if matching is None else matching.get("controls_per_case", number) or 1
+    return number
 
 
 def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
@@ -62,6 +63,8 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
         tables[name] = [row for row in tables[name] if row["sample"] == first.get(row["study"])]
     variables = grouped(tables["characteristics"], "study", "variable").values()
     tables["characteristics"] = [row for rows in variables for row in pooled(rows, limit)]
+    models = tables["model_characteristics"]
+    tables["model_characteristics"] = list(pooled_alike(models, tables["characteristics"]))
 
 
 def follow_estimates(tables: Tables, before: list[Row], limit: int) -> None:

@@ -29,6 +29,7 @@ from vaxstudy.study.disease import Target
 from vaxstudy.study.input_tables import TABLES, TAKE_FURTHER_COLUMNS, sql_type
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.schema import Study
+from vaxstudy.study.variables import SOURCES_DISAGREE
 
 _FIXED = {name for columns in TABLES.values() for name in columns}
 
@@ -75,7 +76,7 @@ def load(
         checksums = {path: background.submit(describe, files.folder, path) for path in files.opened}
         _create_tables(work, feeds)
         for sources in feeds.values():
-            _load_table(work, sources, context, extract)
+            _load_table(work, sources, context, extract, SOURCES_DISAGREE in further)
         contents = summary.contents(work, others.feeds)
         targets = [Target(study, contents, studies) for study in studies]
         weigh_signs(work, others.signs, context, extract, partial(_is_dose, targets))
@@ -118,24 +119,32 @@ def _create_tables(work: Workspace, feeds: dict[str, list[Feed]]) -> None:
             table_name varchar, {origin}, column_name varchar, rule varchar, action varchar)""")
 
 
-def _load_table(work: Workspace, feeds: list[Feed], context: Context, extract: Extract) -> None:
-    table = feeds[0].table
+def _load_table(
+    work: Workspace, feeds: list[Feed], context: Context, extract: Extract, marks_disputes: bool
+) -> None:
+    table, supplied = feeds[0].table, {name for feed in feeds for name in feed.supplied}
+    marks_disputes &= table == "persons" and len(feeds) > 1 and SOURCES_DISAGREE not in supplied
     merged = table in merging.IDENTITY and (len(feeds) > 1 or feeds[0].source.repeats_persons)
     copied = None if merged or len(feeds) > 1 else copy_clean(work, feeds[0], context)
     if copied and not copied.all_known:
         _link(work, table, f"raw.{table}", context)
     if copied is None:
-        _fill_table(work, feeds, context, extract, merged)
+        _fill_table(work, feeds, context, extract, merged, marks_disputes)
     else:
         extract.records[table], extract.left_out[table] = copied.records, 0
-    extract.columns[table] = {name for feed in feeds for name in feed.supplied}
+    extract.columns[table] = supplied | ({SOURCES_DISAGREE} if marks_disputes else set())
     _review(work, feeds, extract)
     if not (copied and copied.all_known):
         refuse_rounded(work, table)
 
 
 def _fill_table(
-    outer: Workspace, feeds: list[Feed], context: Context, extract: Extract, merged: bool
+    outer: Workspace,
+    feeds: list[Feed],
+    context: Context,
+    extract: Extract,
+    merged: bool,
+    marks_disputes: bool,
 ) -> None:
     table = feeds[0].table
     records = left_out = 0
@@ -163,6 +172,8 @@ def _fill_table(
             records, left_out = records - strangers, left_out + strangers
         if merged:
             merging.merge(work, reports, feeds, context.mapping.priority)
+        if marks_disputes:
+            merging.mark_disagreements(work, reports, feeds)
     extract.records[table], extract.left_out[table] = records, left_out
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from vaxstudy.report import words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.tables import Table
 from vaxstudy.report.words import MODELS, capital, day, heading, listing, name, window
@@ -141,6 +142,8 @@ def _tests(sample: Sample) -> Iterator[str]:
         return
     if (days := tests.prior_infection.min_days_before) > 1:
         yield f"A prior infection was a positive {days} days or more before."
+    if types := tests.prior_infection.types:
+        yield f"Only {listing(types).replace('pcr', 'PCR')} tests showed an earlier infection."
     if tests.same_day_conflict == "drop_both":
         yield "A positive and a negative test on one day were both dropped."
     text = f"Cases were {_which(cases.per_person, 'positive')}"
@@ -218,10 +221,12 @@ def _rules(sample: Sample) -> list[str]:
 def _further_samples(results: StudyResults) -> Iterator[str]:
     study, built = results.study, {row["sample"] for row in results.rows("samples")}
     main = _rules(study.sample(MAIN))
-    for sample in [sample for sample in study.samples if sample in built]:
+    for sample in [sample for sample in study.sample_names[1:] if sample in built]:
         own = _rules(study.sample(sample))
-        changed = _names(list(study.samples[sample])) or "the draw"
-        yield f"The sample “{name(sample)}” was matched afresh, with a change of {changed}."
+        changed = (
+            _names([key for changes in study.changes(sample) for key in changes]) or "the draw"
+        )
+        yield f"The sample “{words.sample(sample)}” was matched afresh, with a change of {changed}."
         new = [sentence for sentence in own if sentence not in main]
         yield from new or [
             f"This did not apply: {sentence}" for sentence in main if sentence not in own
@@ -347,12 +352,16 @@ def _analysis(results: StudyResults, key: str) -> Iterator[str]:
     elif not isinstance(analysis, OnSample):
         yield f"{text}."
     else:
-        sample = "" if analysis.sample == MAIN else f", in the sample “{name(analysis.sample)}”"
+        sample = (
+            "" if analysis.sample == MAIN else f", in the sample “{words.sample(analysis.sample)}”"
+        )
         yield f"{text}, for {_names(analysis.outcomes)}{sample}."
         if groups := [group for group in analysis.subgroups if group != ALL]:
             yield f"Subgroups: {'; '.join(map(name, groups))}."
         if getattr(analysis, "by_product", False):
             yield "Also by the product of dose 1."
+        if (days := getattr(analysis, "close_days", None)) is not None:
+            yield f"Close dates are within {days} days."
         yield from _adjustment(analysis)
     if isinstance(analysis, OddsRatios):
         yield from _odds_options(analysis)

@@ -7,7 +7,17 @@ from importlib.resources import files
 from typing import Any
 
 from vaxstudy import disclosure
-from vaxstudy.report import curves, estimates, markup, methods, opening, population, tables, words
+from vaxstudy.report import (
+    curves,
+    estimates,
+    markup,
+    methods,
+    opening,
+    population,
+    tables,
+    trends,
+    words,
+)
 from vaxstudy.report.checklist import checklist
 from vaxstudy.report.markup import Markup, join, tag
 from vaxstudy.report.source import BLINDED, Source, StudyResults
@@ -23,6 +33,10 @@ _HEAD = Markup(
     '<link rel="icon" href="data:,">'
 )
 _LONG = 70
+_DISJOINT = (
+    "Under this rule, only groups that share no pair are described: the largest product by "
+    "subgroup, and the others whole. A group or variable that could give a count away is left out."
+)
 Item = Figure | Table
 
 
@@ -141,6 +155,8 @@ class Page:
         if results.rows("estimates", status=BLINDED):
             over_time = [tag("p", "Cases by vaccination are hidden while the study is blinded.")]
         yield "timeline", "Coverage and cases", over_time
+        figures = self._all(trends.figures(results))
+        yield "population", "The population", figures + _not_shown(results, "population_counts")
         yield "subgroups", "Subgroups", self._all(estimates.by_subgroup(results))
         yield "sensitivity", "Sensitivity analyses", self._all(estimates.by_analysis(results))
         waning = [*curves.smooth_waning(results), *curves.waning_by_window(results)]
@@ -164,7 +180,8 @@ class Page:
 
     def _selection(self, results: StudyResults) -> list[Markup]:
         # A repeated matching selects the same records as the first.
-        samples = [s for (s,) in grouped(results.rows("attrition"), "sample") if "#" not in s]
+        named = results.study.sample_names
+        samples = [s for (s,) in grouped(results.rows("attrition"), "sample") if s in named]
         charts = {sample: population.flow_chart(results, sample) for sample in samples}
         first = [charts.pop(results.sample)] if results.sample in charts else []
         return self._all(first) + self._folded("The other samples", charts.values())
@@ -176,7 +193,11 @@ class Page:
         title = f"{arms[0]}, matched and left unmatched"
         left = tables.characteristics(results, {"unmatched": ["Matched", "Unmatched"]}, title)
         shown = self._all([matched, *population.balance(results)])
-        return shown + self._folded("The unmatched, and tests", [left, tables.group_tests(results)])
+        shown += self._folded("The unmatched, and tests", [left, tables.group_tests(results)])
+        models = self._folded("The records behind the estimates", tables.models(results))
+        if models and results.rule == "under_5":
+            models.append(tag("p", _DISJOINT, class_="aside"))
+        return shown + models + _not_shown(results, "characteristics")
 
     def _incidence(self, results: StudyResults) -> list[Markup]:
         figures = list(curves.incidence(results))
@@ -222,6 +243,22 @@ class Page:
         header = ["Study", "Sample", "Fingerprint"]
         parts += self._folded("Fingerprints", [Table("Samples", legend, header, [*prints], 3)])
         return tag("article", tag("h2", "Data quality"), parts, id="data-quality")
+
+
+def _not_shown(results: StudyResults, model: str) -> list[Markup]:
+    """A description that was made, and of which nothing is left."""
+    table = "population" if model == "population_counts" else "model_characteristics"
+    if results.rows("estimates", status=BLINDED):
+        why = "is hidden while the study is blinded"
+    elif results.rule != disclosure.NO_RULE:
+        why = f"is left out under the rule {results.rule}, lest it give a small count away"
+    else:
+        why = "has no records"
+    return [
+        tag("p", f"“{row['title']}” {why}.", class_="aside")
+        for row in results.rows("analyses", model=model, status="done")
+        if not results.rows(table, analysis=row["analysis"])
+    ]
 
 
 def _title(results: StudyResults) -> str:

@@ -45,7 +45,7 @@ def flow_chart(results: StudyResults, sample: str) -> Figure:
                 kind = "pairs" if results.study.is_cohort else "sets"
                 label += "" if size["sets"] is None else f", in {words.count(size['sets'])} {kind}"
         _stage(canvas, y, f"{words.count(steps[stop]['remaining'])} {noun}", label)
-    title = f"Selection of the sample “{words.name(sample)}”"
+    title = f"Selection of the sample “{words.sample(sample)}”"
     legend = "A record is counted at the first rule that excludes it."
     return Figure(
         f"{results.study.name}-flow-{sample}", title, legend, canvas.finish(title, y + 48), steps

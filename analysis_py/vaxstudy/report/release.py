@@ -39,7 +39,7 @@ def write_release(run: Run, to: Path, rule: str | None = None) -> dict[str, str]
             "simulated": run.manifest.get("simulated", False),
             "rules": rules,
             "notices": notices,
-            "left_out": _left_out(read_tables(run)),
+            "left_out": _left_out(read_tables(run), tables),
             "files": sorted([*files_under(folders.new), CONTENTS]),
         }
         (folders.new / CONTENTS).write_text(json.dumps(contents, indent=2) + "\n", encoding="utf-8")
@@ -65,9 +65,10 @@ def _earlier_release(to: Path) -> list[str]:
     return present
 
 
-def _left_out(tables: Tables) -> dict[str, list[str]]:
+def _left_out(tables: Tables, released: Tables) -> dict[str, list[str]]:
     firsts: dict[str, Row] = {name: rows[0] for name, rows in tables.items() if rows}
     absent = {
-        name: [c for c in row if c not in released_columns(name)] for name, row in firsts.items()
+        name: [c for c in row if not released.get(name) or c not in released_columns(name)]
+        for name, row in firsts.items()
     }
     return {name: columns for name, columns in absent.items() if columns}

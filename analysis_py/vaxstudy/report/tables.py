@@ -1,6 +1,8 @@
 """The results that are shown as tables."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from vaxstudy.disclosure.releasable import GROUPS
@@ -9,6 +11,8 @@ from vaxstudy.report.source import StudyResults
 from vaxstudy.report.words import count, heading, interval, number, p_value
 from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.analysis import ALL
+
+_ABREAST = 3
 
 
 class Table(NamedTuple):
@@ -22,13 +26,60 @@ class Table(NamedTuple):
 def characteristics(results: StudyResults, stages: dict[str, Sequence[str]], title: str) -> Table:
     """`stages` gives the headings of each stage's two groups."""
     rows = results.rows("characteristics", sample=results.sample)
+    return _side_by_side([row for row in rows if row["stage"] in stages], stages, title)
+
+
+def models(results: StudyResults) -> Iterator[Table]:
+    """A few models to a table: a product's subgroups, or else successive levels or products."""
+    for key, rows in grouped(results.rows("model_characteristics"), "analysis", "outcome").items():
+        names = words.level_names(results.study, key[0])
+        arms = words.arms(results.study, rows[0]["sample"])
+        has_levels = len(grouped(rows, "exposure")) > 1
+        blocks: dict[str | None, dict[str, list[Row]]] = {}
+        for own in grouped(rows, "product", "subgroup", "exposure").values():
+            level = words.level(own[0], names) if has_levels else ""
+            label = ", ".join(filter(None, [words.group(own[0]), level])) or "everyone"
+            block = None if own[0]["subgroup"] == ALL else own[0]["product"]
+            blocks.setdefault(block, {})[label] = own
+        title = f"{results.title(key[0])}: {words.name(key[1])}"
+        if not has_levels and rows[0]["exposure"] != ALL:
+            title += f", {words.level(rows[0], names).lower()}"
+        for columns in blocks.values():
+            for start in range(0, len(columns), _ABREAST):
+                labels = list(columns)[start : start + _ABREAST]
+                staged = [row | {"stage": label} for label in labels for row in columns[label]]
+                stages = {label: [f"{arm}, {label}" for arm in arms] for label in labels}
+                yield _side_by_side(_briefly(staged), stages, f"{title} ({'; '.join(labels)})")
+
+
+def _briefly(rows: list[Row]) -> list[Row]:
+    """Levels in order, though a model may lack some; and of a yes or no, only the yes."""
+    brief = []
+    for own in grouped(rows, "variable").values():
+        if {row["level"] for row in own} <= {None, "0", "1+"} and own[0]["first_mean"] is None:
+            for whole, *levels in grouped(own, "stage").values():
+                none = {f"{g}_{column}": 0 for g in GROUPS for column in ("n", "percent")}
+                yes = next((row for row in levels if row["level"] == "1+"), none)
+                brief.append(whole | {column: yes[column] for column in none} | {"is_yes": True})
+        else:
+            brief += sorted(own, key=lambda row: _in_order(row["level"]))
+    return brief
+
+
+def _in_order(level: str | None) -> tuple[float, str]:
+    number = re.match(r"\d+", level or "")
+    return (-1 if level is None else int(number[0]) if number else math.inf), level or ""
+
+
+def _side_by_side(rows: list[Row], stages: Mapping[str, Sequence[str]], title: str) -> Table:
     lines: list[Sequence[Any]] = []
-    for (variable,), own in grouped([r for r in rows if r["stage"] in stages], "variable").items():
+    for (variable,), own in grouped(rows, "variable").items():
         for (level,), cells in grouped(own, "level").items():
             by_stage = {row["stage"]: row for row in cells}
             is_number = any(row[f"{g}_mean"] is not None for row in cells for g in GROUPS)
+            is_total = level is None and "is_yes" not in cells[0]
             line: list[Any] = [heading(variable) if level is None else f"\u2003{level}"]
-            line[0] += ", mean (SD)" if is_number else ", records" if level is None else ""
+            line[0] += ", mean (SD)" if is_number else ", records" if is_total else ""
             for stage in stages:
                 line += _described(by_stage.get(stage), is_number)
             lines.append(line)

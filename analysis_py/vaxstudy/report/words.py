@@ -14,6 +14,9 @@ from vaxstudy.study.windows import REFERENCE, Window
 NOTHING = "–"
 MODELS = {
     "sound_rules": "the same model under format 2's rules",
+    "other_rules": "the same model under other rules",
+    "characteristics": "a description of the records in each model",
+    "population_counts": "counts of doses and tests in the population",
     "conditional_logistic": "conditional logistic regression",
     "logistic": "logistic regression",
     "cox": "Cox regression",
@@ -123,8 +126,7 @@ def is_case_case(study: Study, row: Row) -> bool:
     """A row without numbers may have no measure either, and then its sample says."""
     if row.get("measure"):
         return row["measure"] == "case_case_ratio"
-    design = study.samples.get(row["sample"], {}).get("design", study.design)
-    return design == "case_case" and row.get("model") != "inferred_variant"
+    return _design(study, row["sample"]) == "case_case" and row.get("model") != "inferred_variant"
 
 
 def effect(row: Row, column: str) -> str:
@@ -158,5 +160,15 @@ def cases(row: Row) -> str:
 def arms(study: Study, sample: str | None) -> tuple[str, str]:
     if study.is_cohort:
         return "Vaccinated", "Unvaccinated"
-    design = study.samples.get(sample or "", {}).get("design", study.design)
-    return "Cases", "Reference cases" if design == "case_case" else "Controls"
+    is_case_case = _design(study, sample or "") == "case_case"
+    return "Cases", "Reference cases" if is_case_case else "Controls"
+
+
+def _design(study: Study, sample: str) -> str:
+    designs = [changes["design"] for changes in study.changes(sample) if "design" in changes]
+    return [study.design, *designs][-1]
+
+
+def sample(identifier: str) -> str:
+    """`main#for_x` reads as `main, for x`."""
+    return name(identifier.replace("#", ":"))

@@ -11,7 +11,10 @@ from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.schema import Study
 from vaxstudy.study.variables import BUILT_IN
 
-IDENTIFIERS, MISSING = "(identifiers)", "(missing)"
+IDENTIFIERS, MISSING, RARE = "(identifiers)", "(missing)", "(rare values)"
+# More than a household or a small street, whose name would point at those in it.
+FEWEST_PERSONS = 20
+MONTHS = ("month_of_time_zero", "month_of_entry")
 _UNDER_8_DIGITS = re.compile(r"\d{1,7}")
 
 
@@ -27,6 +30,7 @@ def screened(rows: list[Row], study: Study, database: Database | None) -> list[R
         levels = [row for row in own if row["level"] not in (None, MISSING)]
         is_free = variable in ("region", "variant") or variable not in {
             *BUILT_IN,
+            *MONTHS,
             *study.covariates,
         }
         if levels and is_free:
@@ -39,6 +43,13 @@ def screened(rows: list[Row], study: Study, database: Database | None) -> list[R
         sums = {c: sum(row[c] or 0 for row in same) for c in added} if level == IDENTIFIERS else {}
         safe.append(same[0] | sums)
     return safe
+
+
+def identifies(database: Database, study: Study, sample: str, variable: str) -> bool:
+    """Whether a variable's values are persons' identifiers."""
+    return variable not in BUILT_IN.keys() - {"region"} and (
+        _Values(database, study, sample, variable).identify
+    )
 
 
 class _Values:

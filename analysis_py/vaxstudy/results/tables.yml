@@ -17,6 +17,24 @@ shared:
     ve: [number, "Vaccine effectiveness in percent: 100 times one minus the ratio."]
     ve_lower: [number, Its lower 95% limit.]
     ve_upper: [number, Its upper 95% limit.]
+  compared: &compared
+    variable: [text, The variable.]
+    level: [text, "The level. Null on the row of the variable as a whole. Values that identify persons are pooled as `(identifiers)`."]
+    first_n: [count, Records in the first group.]
+    second_n: [count, Records in the second group.]
+    first_percent: [number, The level's share of the first group.]
+    second_percent: [number, The level's share of the second group.]
+    first_mean: [number, The mean in the first group.]
+    second_mean: [number, The mean in the second group.]
+    first_sd: [number, The standard deviation in the first group.]
+    second_sd: [number, The standard deviation in the second group.]
+    first_median: [number, The median in the first group.]
+    second_median: [number, The median in the second group.]
+    first_lower_quartile: [number, The lower quartile in the first group.]
+    second_lower_quartile: [number, The lower quartile in the second group.]
+    first_upper_quartile: [number, The upper quartile in the first group.]
+    second_upper_quartile: [number, The upper quartile in the second group.]
+    standardised_difference: [number, "First minus second; unsigned for a whole category."]
   status: &status [text, "`ok`, or why there is no ordinary result."]
 
 tables:
@@ -112,30 +130,38 @@ tables:
       matching they are cases and controls, or the vaccinated and the unvaccinated. At the stage
       `unmatched` they are the cases or vaccinated who were matched, and those who were not.
     columns:
-      <<: *sample
-      stage: [text, "before, after or unmatched."]
-      variable: [text, The variable.]
-      level: [text, "The level. Null on the row of the variable as a whole. Values that identify persons are pooled as `(identifiers)`."]
-      first_n: [count, Records in the first group.]
-      second_n: [count, Records in the second group.]
-      first_percent: [number, The level's share of the first group.]
-      second_percent: [number, The level's share of the second group.]
-      first_mean: [number, The mean in the first group.]
-      second_mean: [number, The mean in the second group.]
-      first_sd: [number, The standard deviation in the first group.]
-      second_sd: [number, The standard deviation in the second group.]
-      first_median: [number, The median in the first group.]
-      second_median: [number, The median in the second group.]
-      first_lower_quartile: [number, The lower quartile in the first group.]
-      second_lower_quartile: [number, The lower quartile in the second group.]
-      first_upper_quartile: [number, The upper quartile in the first group.]
-      second_upper_quartile: [number, The upper quartile in the second group.]
-      standardised_difference: [number, "First minus second; unsigned for a whole category."]
+      <<:
+        - *sample
+        - stage: [text, "before, after or unmatched."]
+        - *compared
       t_p_value: [number, Welch's t test.]
       mann_whitney_p_value: [number, The Mann-Whitney test.]
       kruskal_wallis_p_value: [number, The Kruskal-Wallis test.]
       chi_squared_p_value: [number, Pearson's chi-squared test.]
       persons: [count, "Eligible persons who have the level, if it is free text. A release goes by it."]
+
+  model_characteristics:
+    description: >
+      One row per model of an analysis, variable and level: the records behind its estimates. The
+      groups are cases and controls, or the vaccinated and the unvaccinated who enter a period.
+      The exposure is `all` if one model has every level.
+    columns:
+      <<: [*cell, *compared]
+
+  population:
+    description: >
+      One row per category of persons, series and week or month, in the population of a sample.
+      Persons are classed as at the study's start. A count of zero has no row.
+    columns:
+      <<: *sample
+      analysis: [text, The analysis's name in the study file.]
+      variable: [text, "The category, or `all` for everyone."]
+      level: [text, "Its value. Free text that under 20 persons share is pooled as `(rare values)`."]
+      series: [text, "persons, tests, positives, matched_positives, first_doses, second_doses or later_doses."]
+      product: [text, "That of everyone's doses. A category has `all`: the products under study."]
+      period: [date, "The first day of the week or month, at most a year before the study. Null for persons, and for categories other than age group and sex."]
+      n: [count, How many.]
+      mean_days: [number, "For first doses with no period: their mean day, from the study's start."]
 
   timeline:
     description: >
@@ -242,7 +268,7 @@ tables:
     columns:
       <<: *cell
       arm: [text, vaccinated or unvaccinated.]
-      measure: [text, "sensitivity, specificity, or the positive or negative predictive value."]
+      measure: [text, "sensitivity, specificity, the positive or negative predictive value, or close_dates: of those that agree, the share within `close_days`."]
       agreeing: [count, Members on whom the two agree.]
       members: [count, Members that the measure is of.]
       percent: [number, The first as a share of the second.]

@@ -1,8 +1,8 @@
 """Analyses: a model on a sample. The key `model` says which kind each is."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_serializer, model_validator
 
 from vaxstudy.study.conditions import Text, listed
 from vaxstudy.study.formats import SOUND
@@ -10,6 +10,8 @@ from vaxstudy.study.section import Name, Section
 
 MAIN = "main"
 ALL = "all"
+UNDER_RULES_OF = "#for_"
+"""Between a sample's name and an analysis's: that sample with the analysis's own `rules`."""
 Names = Annotated[list[Name], BeforeValidator(listed, json_schema_input_type=list[str] | str)]
 
 
@@ -30,6 +32,12 @@ class OnSample(Titled):
     levels: Names | None = None
     """The exposure levels or periods to report. Without it, all."""
     adjust_for: Names = []
+    rules: dict[str, Any] = {}
+    """Changes to its sample's rules, for this analysis alone. The records are matched afresh."""
+
+    @field_serializer("sample")
+    def _as_written(self, sample: str) -> str:
+        return sample.partition(UNDER_RULES_OF)[0]
 
     @property
     def variables(self) -> list[str]:
@@ -130,6 +138,14 @@ class SoundRules(Derived):
         if isinstance(base, OddsRatios):
             return base.model_copy(update=changes | {"intervals": base.intervals[:1]})
         return base.model_copy(update=changes | {"by_product": False})
+
+
+class OtherRules(Derived):
+    """An analysis again, with changes to its sample's rules. The records are matched afresh."""
+
+    model: Literal["other_rules"]
+    rules: Annotated[dict[str, Any], Field(min_length=1)]
+    """Written like a further sample."""
 
 
 class GivenVE(Section):

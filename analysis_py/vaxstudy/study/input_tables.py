@@ -63,7 +63,7 @@ REQUIRED: dict[str, list[tuple[str, ...]]] = {
 }
 REQUIRED_TABLES = ("persons", "vaccinations")
 TAKE_FURTHER_COLUMNS = ("persons", "tests")
-FURTHER_FLAGS = ("healthcare_worker", "comorbidity")
+FURTHER_FLAGS = ("healthcare_worker", "comorbidity", "sources_disagree")
 
 # Blanking one of these would leave someone alive, enrolled or of another age, so the person goes.
 DEFINE_A_PERSON = frozenset(TABLES["persons"]) - {"sex", "region"}

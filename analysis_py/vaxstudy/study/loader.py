@@ -8,7 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from vaxstudy.errors import InputError, suggest
-from vaxstudy.study.references import BadReference, check_references
+from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.references import BadReference, check_bases, check_references, sample_place
 from vaxstudy.study.safe_yaml import Place, parse
 from vaxstudy.study.schema import Study, overlay
 from vaxstudy.study.shipped import ROOT
@@ -49,12 +50,13 @@ def read_study_file(source: str | Path) -> StudyFile:
         if preset not in presets():
             problem = f"'{preset}' is not a preset. {suggest(preset, presets())}"
             raise InputError(_located(path, lines, ("extends",), problem))
-        content = overlay(parse(presets()[preset])[1], content)
+        content = _extended(parse(presets()[preset])[1], content)
     place: Place = ()
     try:
         study = Study.model_validate(content)
-        for name in study.samples:
-            place = ("samples", name)
+        check_bases(study)
+        for name in study.sample_names[1:]:
+            place = sample_place(name)
             study.sample(name)
         check_references(study)
     except ValidationError as error:
@@ -63,6 +65,18 @@ def read_study_file(source: str | Path) -> StudyFile:
     except BadReference as error:
         raise InputError(_located(path, lines, error.place, str(error))) from None
     return StudyFile(study, path, text, lines)
+
+
+def _extended(preset: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A preset's analysis goes with the one that it builds on, unless the file itself names it."""
+    content = overlay(preset, own)
+    if isinstance(written := own.get("analyses"), dict):
+        content["analyses"] = {
+            name: analysis
+            for name, analysis in content["analyses"].items()
+            if name in written or analysis.get("of", MAIN) in content["analyses"]
+        }
+    return content
 
 
 def _find(source: str | Path) -> Path:

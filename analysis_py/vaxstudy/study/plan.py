@@ -15,6 +15,7 @@ from vaxstudy.study.analysis import (
     SoundRules,
 )
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.formats import SOUND
 from vaxstudy.study.loader import StudyFile
@@ -23,8 +24,16 @@ from vaxstudy.study.references import named_variables, sample_place
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.shipped import starter_systems
-from vaxstudy.study.survival import WaningCurve
-from vaxstudy.study.variables import BUILT_IN, OPTIONAL_FURTHER, SEVERITY_NEEDS, Variable, variable
+from vaxstudy.study.survival import HazardRatios, WaningCurve
+from vaxstudy.study.variables import (
+    BUILT_IN,
+    OF_PERSONS,
+    OPTIONAL_FURTHER,
+    SEVERITY_NEEDS,
+    SOURCES_DISAGREE,
+    Variable,
+    variable,
+)
 
 Columns = Mapping[str, Collection[str]]
 
@@ -62,16 +71,40 @@ class Plan:
             name: " ".join(dict.fromkeys(reasons.values()))
             for name, reasons in self.lacking.items()
             if reasons and len(reasons) == len(self._outcomes(name))
-        } | {name: "It would change no rule." for name in self.chosen if self._is_idle(name)}
+        } | {name: why for name in self.chosen if (why := self._why_idle(name))}
 
-    def _is_idle(self, name: str) -> bool:
-        if not isinstance(self.study.analyses[name], SoundRules):
-            return False
-        base, rules = self.study.base(name), self.study.sample
-        assert base
-        if self.study.is_cohort:
-            return not base.outcomes
-        return rules(base.sample).model_dump() == rules(_own(base.sample)).model_dump()
+    def _why_idle(self, name: str) -> str | None:
+        analysis, base, rules = self.study.analyses[name], self.study.base(name), self.study.sample
+        if base and isinstance(analysis, SoundRules):
+            is_idle = not base.outcomes
+            if not self.study.is_cohort:
+                own = base.sample.removesuffix(SOUND)
+                is_idle = rules(base.sample).model_dump() == rules(own).model_dump()
+            return "It would change no rule." if is_idle else None
+        if isinstance(analysis, Characteristics) and isinstance(base, HazardRatios):
+            return None if self.study.is_cohort else "A model among cases has no two groups."
+        if base and isinstance(analysis, PopulationCounts):
+            population = rules(base.sample).population
+            named = self.available([*population.where, *population.complete])
+            if others := [name for name in named if not self._is_of_persons(name)]:
+                return f"The population is defined by {', '.join(others)}, which only tests have."
+        return None
+
+    def _is_of_persons(self, name: str) -> bool:
+        if name in BUILT_IN:
+            return name in OF_PERSONS
+        return self.columns is None or name in self.columns.get("persons", ())
+
+    def counted_by(self, name: str) -> list[str]:
+        """The categories of an analysis of `population_counts` that the data's persons have."""
+        analysis, base = self.study.analyses[name], self.study.base(name)
+        assert isinstance(analysis, PopulationCounts) and base
+        usual = ["age_group", "sex", *self.sample(base.sample).matching.exact]
+        return [
+            name
+            for name in self.available(dict.fromkeys(usual if analysis.by is None else analysis.by))
+            if self._is_of_persons(name) and self.variable(name).kind == "category"
+        ]
 
     def built(self, sample: str) -> str:
         """The sample in the marts. Redating a cohort's outcomes needs no new pairs."""
@@ -179,7 +212,8 @@ class Plan:
             if table == "*":
                 homes = ["persons"] if self.study.is_cohort else ["persons", "tests"]
                 if not any(column in self.columns.get(home, ()) for home in homes):
-                    absent.append(f"column {column}")
+                    is_made = column == SOURCES_DISAGREE
+                    absent.append("second source of persons" if is_made else f"column {column}")
             elif table not in self.columns:
                 absent.append(f"{table} table")
             elif column and column not in self.columns[table]:
@@ -218,11 +252,6 @@ class Plan:
 _REPEAT = "#"
 
 
-def _own(sample: str) -> str:
-    """The study file's sample that this one is made from."""
-    return sample.partition(_REPEAT)[0]
-
-
 def repeats(sample: str, times: int) -> list[str]:
     """The samples of repeated matchings. A sample's name is part of its draw."""
     return [sample, *(f"{sample}{_REPEAT}{n}" for n in range(2, times + 1))]
@@ -250,8 +279,8 @@ def make_plan(
     study = file.study
     plan = Plan(study, choose(study, only), columns, contents, companions)
     for place, name in named_variables(study):
-        is_optional = name in (*BUILT_IN, *OPTIONAL_FURTHER, *study.covariates, *study.optional)
-        if not is_optional and not plan.available([name]):
+        ours = (*BUILT_IN, *OPTIONAL_FURTHER, SOURCES_DISAGREE)
+        if name not in (*ours, *study.covariates, *study.optional) and not plan.available([name]):
             hint = suggest(name, {*offered, *BUILT_IN, *study.covariates} - {name})
             raise file.error(place, f"the data has no column '{name}'. {hint}")
     for name in plan.readers:
@@ -259,7 +288,7 @@ def make_plan(
             if not plan.available([factor]):
                 source = next(iter(plan.variable(factor).needs), factor)
                 raise file.error(
-                    (*sample_place(_own(name)), "matching"),
+                    (*sample_place(name), "matching"),
                     f"the study matches on '{factor}', and the data has no column {source}. Map "
                     "one under `input`, or take the factor out of the study.",
                 )

@@ -9,6 +9,7 @@ from vaxstudy.findings import kinds
 from vaxstudy.study.analysis import (
     ALL,
     MAIN,
+    UNDER_RULES_OF,
     Derived,
     InferredVariant,
     OddsRatios,
@@ -17,6 +18,7 @@ from vaxstudy.study.analysis import (
 )
 from vaxstudy.study.catalogue import diseases
 from vaxstudy.study.conditions import Test, Where
+from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.monitoring import Hypothesis
 from vaxstudy.study.products import extended
 from vaxstudy.study.safe_yaml import Place
@@ -40,12 +42,15 @@ def known_products(study: Study) -> list[str]:
 
 
 def sample_place(name: str) -> Place:
+    if UNDER_RULES_OF in name:
+        return ("analyses", name.rpartition(UNDER_RULES_OF)[2].partition("#")[0], "rules")
+    name = name.partition("#")[0]
     return () if name == MAIN else ("samples", name)
 
 
 def named_variables(study: Study) -> Iterator[tuple[Place, str]]:
     """Every variable that the study names, and where."""
-    for name in (MAIN, *study.samples):
+    for name in study.sample_names:
         sample, at = study.sample(name), sample_place(name)
         yield from (((*at, "matching"), factor) for factor in sample.factors)
         yield from (((*at, "population", "complete"), v) for v in sample.population.complete)
@@ -56,6 +61,8 @@ def named_variables(study: Study) -> Iterator[tuple[Place, str]]:
         if isinstance(analysis, OnSample):
             yield from ((("analyses", name, "adjust_for"), v) for v in analysis.adjust_for)
             yield from ((("analyses", name), v) for v in analysis.variables)
+        if isinstance(analysis, PopulationCounts):
+            yield from ((("analyses", name, "by"), v) for v in analysis.by or [])
 
 
 def named_values(study: Study, name: str) -> set[str]:
@@ -64,7 +71,7 @@ def named_values(study: Study, name: str) -> set[str]:
 
 
 def _filters(study: Study) -> Iterator[tuple[Place, Where]]:
-    for name in (MAIN, *study.samples):
+    for name in study.sample_names:
         for section, where in study.sample(name).filters.items():
             yield (*sample_place(name), section, "where"), where
     for name, outcome in study.outcomes.items():
@@ -74,10 +81,21 @@ def _filters(study: Study) -> Iterator[tuple[Place, Where]]:
         yield ("subgroups", name), where
 
 
+def check_bases(study: Study) -> None:
+    """First of all, since an analysis's sample follows from what it builds on."""
+    _refuse(MAIN not in study.analyses, ("analyses",), "a study needs an analysis named 'main'.")
+    bases = [k for k, v in study.analyses.items() if isinstance(v, OddsRatios | HazardRatios)]
+    for name, analysis in study.analyses.items():
+        if isinstance(analysis, Derived):
+            at = ("analyses", name, "of")
+            _known(at, "analysis of odds or hazard ratios", [analysis.of], bases)
+
+
 def check_references(study: Study) -> None:
+    check_bases(study)
     _check_names(study)
     _check_windows(study)
-    for name in (MAIN, *study.samples):
+    for name in study.sample_names:
         _check_sample(study, study.sample(name), sample_place(name))
     for place, where in _filters(study):
         for name, test in where.items():
@@ -124,8 +142,7 @@ def _refuse(is_wrong: object, place: Place, problem: str) -> None:
 
 
 def _check_names(study: Study) -> None:
-    _refuse(MAIN not in study.analyses, ("analyses",), "a study needs an analysis named 'main'.")
-    factors = {f for name in (MAIN, *study.samples) for f in study.sample(name).factors}
+    factors = {f for name in study.sample_names for f in study.sample(name).factors}
     # A study that extends a preset may have taken a factor out.
     _known(("optional",), "matching factor", () if study.extends else study.optional, factors)
     # `covid` would be a disease of the study's own, with none of the catalogue's products.
@@ -224,9 +241,19 @@ def _check_condition(study: Study, place: Place, name: str, test: Test) -> None:
 
 
 def _check_derived(study: Study, at: Place, analysis: Derived) -> None:
-    bases = {k: v for k, v in study.analyses.items() if isinstance(v, OddsRatios | HazardRatios)}
-    _known((*at, "of"), "analysis of odds or hazard ratios", [analysis.of], bases)
-    base = bases[analysis.of]
+    base = study.analyses[analysis.of]
+    assert isinstance(base, OddsRatios | HazardRatios)
+    if isinstance(analysis, Characteristics):
+        outcomes, levels = analysis.outcomes or [], analysis.levels or []
+        _known((*at, "outcomes"), f"outcome of {analysis.of}", outcomes, base.outcomes)
+        _known((*at, "levels"), "level", levels, base.levels or study.levels(base.grouping))
+        is_joint = isinstance(base, OddsRatios) and not base.per_level
+        _refuse(levels and is_joint, (*at, "levels"), f"one model of {analysis.of} has all levels.")
+    if isinstance(analysis, PopulationCounts):
+        for name in analysis.by or []:
+            is_category = variable(name, frozenset(study.input.numbers)).kind == "category"
+            is_wrong = not is_category or name in (*OF_TESTS, *study.covariates)
+            _refuse(is_wrong, (*at, "by"), f"'{name}' is not a category of persons.")
     if isinstance(analysis, RepeatedMatchings):
         is_drawn = study.is_cohort or base.model == "conditional_logistic"
         is_drawn &= study.sample(base.sample).matching.controls_per_case != "all"
@@ -246,7 +273,8 @@ def _check_derived(study: Study, at: Place, analysis: Derived) -> None:
 
 
 def _check_analysis(study: Study, at: Place, analysis: OnSample) -> None:
-    _known((*at, "sample"), "sample", [analysis.sample], [MAIN, *study.samples])
+    sample = analysis.sample.partition(UNDER_RULES_OF)[0]
+    _known((*at, "sample"), "sample", [sample], [MAIN, *study.samples])
     _known((*at, "outcomes"), "outcome", analysis.dated, study.outcomes)
     _known((*at, "subgroups"), "subgroup", analysis.subgroups, [ALL, *study.subgroups])
     _known((*at, "grouping"), "grouping", [analysis.grouping], [MAIN, *study.groupings])

@@ -5,8 +5,9 @@ from datetime import date
 from itertools import count
 from typing import Any
 
-from vaxstudy.study.analysis import MAIN, OnSample
+from vaxstudy.study.analysis import ALL, MAIN, OnSample
 from vaxstudy.study.conditions import Test
+from vaxstudy.study.descriptions import PopulationCounts
 from vaxstudy.study.histories import Histories
 from vaxstudy.study.passes import passes
 from vaxstudy.study.plan import Plan
@@ -36,7 +37,7 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
                 "products": _products(sample),
                 "calls": _calls(sample),
                 "passes": _passes(sample),
-                "bands": _bands(plan, sample, analyses),
+                "bands": [*_bands(plan, sample, analyses), *_counted(plan, name)],
                 "windows": _windows(plan, analyses),
                 "outcomes": _outcomes(plan, analyses),
                 "covariates": _covariates(plan, analyses),
@@ -62,6 +63,12 @@ def covariates_of(plan: Plan, analyses: Iterable[OnSample]) -> list[str]:
     return plan.available([name for name in plan.study.covariates if name in used])
 
 
+def week_anchor(sample: Sample) -> date:
+    """A day on which one of its weeks starts."""
+    start = sample.week_starts
+    return start if isinstance(start, date) else _WEEK_STARTS[start]
+
+
 def _words(words: Iterable[str] | None) -> str | None:
     return " ".join(words or []) or None
 
@@ -77,7 +84,7 @@ def _settings(sample: Sample) -> Row:
         "start_date": sample.period.start,
         "end_date": sample.period.end,
         "days_before_extraction": sample.period.days_before_extraction,
-        "week_starts_on": _WEEK_STARTS.get(str(sample.week_starts), sample.week_starts),
+        "week_starts_on": week_anchor(sample),
         "min_age": ages.min,
         "max_age": ages.max,
         "age_is_at_start": ages.at == "start",
@@ -181,6 +188,19 @@ def _bands(plan: Plan, sample: Sample, analyses: list[OnSample]) -> Iterator[Row
     for name, starts in cuts.items():
         for low, high, label in bands(starts) if starts else []:
             yield {"variable": name, "low": low, "high": high, "label": label}
+
+
+def _counted(plan: Plan, sample: str) -> Iterator[Row]:
+    """What the mart `population_counts` is asked for. No variable's own name has a colon."""
+    asked: dict[str, None] = {}
+    for name in plan.running:
+        base = plan.study.base(name)
+        is_counts = isinstance(plan.study.analyses[name], PopulationCounts)
+        if is_counts and base and base.sample == sample:
+            asked |= dict.fromkeys([ALL, *plan.counted_by(name)])
+    return (
+        {"variable": f"count:{name}", "low": 0, "high": OPEN_END, "label": name} for name in asked
+    )
 
 
 def _windows(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:

@@ -1,20 +1,23 @@
 """The study file as a whole."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vaxstudy.study.analysis import (
     MAIN,
+    UNDER_RULES_OF,
     Derived,
     InferredVariant,
     OddsRatios,
     OnSample,
+    OtherRules,
     RepeatedMatchings,
     SoundRules,
 )
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.formats import OF_SELECTION, SOUND, defaults, is_written
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.monitoring import Monitoring
@@ -39,6 +42,9 @@ Analysis = Annotated[
     | WaningCurve
     | RepeatedMatchings
     | SoundRules
+    | OtherRules
+    | Characteristics
+    | PopulationCounts
     | InferredVariant
     | Misclassification
     | CodeValidation
@@ -52,6 +58,11 @@ def overlay(
 ) -> dict[str, Any]:
     """`base` with `changes` on top: blocks merge, anything else is replaced, and null removes."""
     merged = dict(base)
+    if not whole and changes.keys() & {"confirmed", "reviewed", "reference_ve"}:
+        # Figures of the user's own must not be credited to the preset's source.
+        merged.pop("source", None)
+    if not whole and changes.get("count") is True:
+        merged.pop("bands", None)
     for key, value in changes.items():
         if value is None:
             merged.pop(key, None)
@@ -105,6 +116,30 @@ class Study(Sample):
     disclosure: Literal["none", "under_5", "opensafely"] = "none"
     """The rule that protects small counts in the report and the release."""
 
+    @field_validator("analyses")
+    @classmethod
+    def _own_samples(cls, analyses: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: one.model_copy(update={"sample": one.sample + UNDER_RULES_OF + name})
+            if isinstance(one, OnSample) and one.rules
+            else one
+            for name, one in analyses.items()
+        }
+
+    @property
+    def sample_names(self) -> list[str]:
+        """`main`, the further samples, and those that analyses make with their own `rules`."""
+        ruled = (self.base(name) for name, a in self.analyses.items() if getattr(a, "rules", None))
+        return [MAIN, *self.samples, *(base.sample for base in ruled if base)]
+
+    def changes(self, sample: str) -> list[dict[str, Any]]:
+        """What makes a sample out of `main`, in order."""
+        own, *ruling = (part.partition("#")[0] for part in sample.split(UNDER_RULES_OF))
+        return [
+            self.samples.get(own, {}),
+            *(getattr(self.analyses[a], "rules", {}) for a in ruling),
+        ]
+
     def sample(self, name: str) -> Sample:
         """Its rules, with the format's defaults for those that are not written."""
         written = self._written(name)
@@ -119,7 +154,7 @@ class Study(Sample):
         return is_written(self._written(sample), key)
 
     def _written(self, sample: str) -> dict[str, Any]:
-        return overlay(self._main_rules, self.samples.get(sample.partition("#")[0], {}))
+        return reduce(overlay, self.changes(sample), self._main_rules)
 
     @cached_property
     def _main_rules(self) -> dict[str, Any]:
@@ -157,6 +192,8 @@ class Study(Sample):
                 late = [o for o in base.outcomes if self.can_be_redated(o)]
                 late = [o for o in late if not self.is_dated_by_test(o)]
                 base = base.model_copy(update={"outcomes": late})
+            if base and isinstance(analysis, OtherRules):
+                return base.model_copy(update={"sample": base.sample + UNDER_RULES_OF + name})
             return base and analysis.reader(base)
         return analysis if isinstance(analysis, OnSample) else None
 

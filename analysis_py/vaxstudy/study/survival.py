@@ -5,11 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from vaxstudy.study.analysis import Derived, Names, OnSample, Titled
-from vaxstudy.study.sample import Days
+from vaxstudy.study.sample import Cuts, Days
 from vaxstudy.study.section import Name, Section
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Degrees = Annotated[int, Field(ge=1, le=10)]
+CLOSE_DATES = "close_dates"
+"""The measure that `close_days` adds to a code's validation."""
 
 
 class OnFollowUp(OnSample):
@@ -69,6 +71,10 @@ class CodeValidation(OnSample):
     """The outcome that the code defines."""
     within_days: Days = 30
     """The two agree if they are this close."""
+    close_days: Days | None = None
+    """Also give the share of those that agree whose dates are this close."""
+    split_at_ages: Cuts = []
+    """Also validate in bands of age at time zero: [70] gives under 70, and 70 or more."""
 
     @property
     def dated(self) -> list[str]:
@@ -84,6 +90,8 @@ class Review(Section):
 
     confirmed: Annotated[int, Field(ge=0)]
     reviewed: PositiveInt
+    source: str | None = None
+    """Whose records, if not the study's own. It goes into the note of each corrected estimate."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

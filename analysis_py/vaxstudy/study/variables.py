@@ -61,6 +61,9 @@ OPTIONAL_FURTHER = {
     "comorbidity": Variable(values=FLAG),
 }
 
+# Intake adds this column to persons that come from several sources.
+SOURCES_DISAGREE = "sources_disagree"
+
 # Columns of the input and the models, which a further column would collide with.
 _RESERVED = """
     study sample person_id test_id set_id pair_id index_date is_case exposure stratum product
@@ -81,4 +84,6 @@ def variable(name: str, numbers: frozenset[str] = frozenset()) -> Variable:
     """A built-in variable, or a further column: a number if `numbers` has it, else a category."""
     if name in numbers:
         return Variable("number")
+    if name == SOURCES_DISAGREE:
+        return Variable(values=FLAG)
     return BUILT_IN.get(name) or OPTIONAL_FURTHER.get(name) or Variable()

@@ -6,6 +6,7 @@ from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.mapping.feeds import Feed
 from vaxstudy.intake.mapping.identifiers import respell
 from vaxstudy.intake.sql import Workspace, literal, quoted
+from vaxstudy.study.variables import SOURCES_DISAGREE
 
 # What makes two reports the same record. Events are never merged.
 IDENTITY = {
@@ -27,6 +28,7 @@ IDENTITY = {
 }
 SOURCE = quoted("source number")
 _SPELL, _IS_ADDED = quoted("spell number"), quoted("is added")
+_AGES_DIFFER = "max(age) - min(age) > 2"
 _ALWAYS = ("person_id", "day")
 _ORIGIN = ("source_file", "source_line")
 
@@ -82,11 +84,25 @@ def merge(
     for name in sorted(set(fields) - {"test_id", "person_id"}):
         differs = f"min({quoted(name)}) != max({quoted(name)})"
         if name == "age":
-            differs = "max(age) - min(age) > 2"
+            differs = _AGES_DIFFER
         work.run(f"""
             insert into raw.intake_log
             select '{table}', *, {literal(name)}, 'reports disagree', 'flagged'
             from (select {origin} {shared} having {differs})""")
+
+
+def mark_disagreements(work: Workspace, reports: str, feeds: Sequence[Feed]) -> None:
+    """After `merge`: flag the persons on whose age, sex or address the sources differ."""
+    supplied = {name for feed in feeds for name in feed.supplied}
+    compared = ["birth_date", "coalesce(birth_year, year(birth_date))", "sex", "region"]
+    compared += supplied & {"neighbourhood"}
+    differs = " or ".join(f"min({value}) != max({value})" for value in compared)
+    # By spell, since a move is no disagreement.
+    work.run(f"""
+        alter table raw.persons add {SOURCES_DISAGREE} varchar default 'false';
+        update raw.persons set {SOURCES_DISAGREE} = 'true' where person_id in (
+            select person_id from {reports} group by person_id, {_SPELL}
+            having min({SOURCE}) != max({SOURCE}) and ({differs} or {_AGES_DIFFER}))""")
 
 
 def _spread_over_spells(
