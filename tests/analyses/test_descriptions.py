@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from vaxstudy.stats.descriptive import compare_categorical
+
 
 def levels_of(table, variable):
     rows = table[(table["variable"] == variable) & table["level"].notna()]
@@ -31,6 +33,11 @@ def test_a_windows_own_pairs(demo):
     table = demo.table("model_characteristics").query("exposure == 'dose2_month3'")
     for variable in ("nationality", "reason", "age_group"):
         assert levels_of(table, variable) == counted(own[variable], own["is_case"])
+    records = pd.DataFrame({"group": own["is_case"], "value": own["prior_infection"], "n": 1})
+    expected = compare_categorical(records, (True, False))
+    found = table.query("variable == 'prior_infection'")["standardised_difference"]
+    each = expected.levels["standardised_difference"]
+    assert list(found) == pytest.approx([expected.standardised_difference, *each])
     [age] = table.query("variable == 'age'").itertuples()
     cases = own.query("is_case")["age"]
     assert (age.first_median, age.first_upper_quartile) == tuple(cases.quantile([0.5, 0.75]))

@@ -30,11 +30,9 @@ def variables(marts: Marts) -> list[str]:
     return plan.available([name for name in dict.fromkeys(named) if name not in unsaid])
 
 
-def compared(plan: Plan, name: str, counts: pd.DataFrame) -> Iterator[Row]:
-    """A variable's rows, from its `group`, `value` and `n`."""
+def is_number(plan: Plan, name: str) -> bool:
     covariate = plan.study.covariates.get(name)
-    is_number = covariate.count if covariate else plan.variable(name).kind == "number"
-    return _numeric(counts) if is_number else _categorical(counts)
+    return covariate.count if covariate else plan.variable(name).kind == "number"
 
 
 def _compared(marts: Marts) -> Iterator[Row]:
@@ -53,7 +51,8 @@ def _compared(marts: Marts) -> Iterator[Row]:
     for stage, tables in (("before", before), ("after", after), ("unmatched", paired)):
         for name, counts in tables.items():
             place = marts.keys | {"stage": stage, "variable": name}
-            yield from (place | row for row in compared(plan, name, counts))
+            for row in numeric(counts) if is_number(plan, name) else _categorical(counts):
+                yield place | row
 
 
 def _counts(
@@ -108,7 +107,7 @@ def _histories(marts: Marts) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _numeric(counts: pd.DataFrame) -> Iterator[Row]:
+def numeric(counts: pd.DataFrame) -> Iterator[Row]:
     row = asdict(compare_numeric(counts, (True, False)))
     groups = {group: row.pop(group) for group in ("first", "second")}
     missing = {f"{group}_n": summary.pop("missing") for group, summary in groups.items()}

@@ -5,7 +5,7 @@ They are chosen by the code that chose them for the fit, so the two cannot drift
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,21 @@ import pandas as pd
 from vaxstudy.analyses import describe, odds
 from vaxstudy.analyses.cohort import Cohort, Group
 from vaxstudy.analyses.fitting import Task
-from vaxstudy.results.identifiers import screened
+from vaxstudy.results.identifiers import MISSING, screened
 from vaxstudy.results.tables import Row, TableRow, schema
 from vaxstudy.study.analysis import ALL, OddsRatios
 from vaxstudy.study.rows import bands
 from vaxstudy.study.survival import HazardRatios
 
-_Model = tuple[Row, dict[str, pd.DataFrame]]
-"""Its place, and each variable's `group`, `value` and `n`."""
+
+class _Counts(NamedTuple):
+    values: np.ndarray
+    sizes: np.ndarray
+    """For each value: its records in the first group, and in the second."""
+
+
+_Model = tuple[Row, dict[str, _Counts]]
+"""Its place, and each variable's counts."""
 _TABLE = "model_characteristics"
 
 
@@ -43,11 +50,8 @@ def _sets(task: Task[OddsRatios], levels: list[str] | None) -> Iterator[_Model]:
         for one in odds.selections(task, frame, outcome):
             level = one.levels[0] if task.analysis.per_level else ALL
             if len(one.rows) and level in (levels or [level]):
-                rows = one.rows.rename(columns={"is_case": "group"})
-                counts = {
-                    name: rows[["group", "n"]].assign(value=rows[f"v_{name}"].astype(object))
-                    for name in names
-                }
+                is_case, n = one.rows["is_case"].to_numpy(bool), one.rows["n"].to_numpy(float)
+                counts = {name: _tally(is_case, one.rows[f"v_{name}"], n) for name in names}
                 yield one.cell | {"exposure": level}, counts
 
 
@@ -64,39 +68,64 @@ def _pairs(task: Task[HazardRatios], periods: list[str], cohort: Cohort) -> Iter
             group = cohort.group(cell, period)
             if not len(group.members):
                 continue
-            counts = {name: _tally(group, cohort.covariate(name, group)) for name in names}
+            counts = {
+                name: _tally(group.vaccinated, cohort.covariate(name, group)) for name in names
+            }
             for name in covariates:
                 if cuts := task.study.covariates[name].cuts:
                     labels = np.array([label for _, _, label in bands(cuts)])
-                    counts[name]["value"] = labels[counts[name]["value"].to_numpy(int)]
+                    counts[name] = counts[name]._replace(values=labels[counts[name].values])
             days = time_zero[group.members // 2]
             counts["month_of_time_zero"] = _months(group, days)
             counts["month_of_entry"] = _months(group, days + group.period.start[group.members])
             yield cell | {"exposure": period}, counts
 
 
-def _tally(group: Group, values: Any) -> pd.DataFrame:
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    n = np.bincount(2 * codes + group.vaccinated)
-    kind = np.flatnonzero(n)
-    return pd.DataFrame(
-        {"group": kind & 1 > 0, "value": np.asarray(distinct)[kind // 2], "n": n[kind]}
-    )
+def _tally(is_first: np.ndarray, values: Any, n: np.ndarray | None = None) -> _Counts:
+    codes, distinct = pd.factorize(values, sort=True, use_na_sentinel=False)
+    sizes = np.bincount(2 * codes + ~is_first, n, 2 * len(distinct))
+    return _Counts(np.asarray(distinct), sizes.reshape(-1, 2).astype(int))
 
 
-def _months(group: Group, days: np.ndarray) -> pd.DataFrame:
-    counts = _tally(group, days.astype("datetime64[M]").astype(int))
-    return counts.assign(value=counts["value"].to_numpy().astype("datetime64[M]").astype(str))
+def _months(group: Group, days: np.ndarray) -> _Counts:
+    counts = _tally(group.vaccinated, days.astype("datetime64[M]").astype(int))
+    return counts._replace(values=counts.values.astype("datetime64[M]").astype(str))
 
 
 def _described(task: Task[Any], models: list[_Model]) -> Iterator[TableRow]:
-    columns = schema()[_TABLE]["columns"]
+    plan, columns = task.marts.plan, schema()[_TABLE]["columns"]
     rows = [
         # Each model is screened for identifiers as a stage of `characteristics` is.
         place | {"stage": number, "variable": name} | row
         for number, (place, variables) in enumerate(models)
         for name, counts in variables.items()
-        for row in describe.compared(task.marts.plan, name, counts)
+        for row in (_number if describe.is_number(plan, name) else _category)(counts)
     ]
     for row in screened(rows, task.study, task.marts.database):
         yield _TABLE, {column: row[column] for column in columns if column in row}
+
+
+def _number(counts: _Counts) -> Iterator[Row]:
+    groups = np.tile([True, False], len(counts.values))
+    frame = {"group": groups, "value": counts.values.repeat(2), "n": counts.sizes.ravel()}
+    return describe.numeric(pd.DataFrame(frame))
+
+
+def _category(counts: _Counts) -> Iterator[Row]:
+    """As `compare_categorical` has it, whose frames would take seconds for a thousand of these."""
+    totals = counts.sizes.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = counts.sizes / totals
+        gaps, means = shares[:, 0] - shares[:, 1], shares.mean(axis=1)
+        each = np.where(gaps == 0, 0, gaps / np.sqrt((shares * (1 - shares)).mean(axis=1)))
+        whole = np.sqrt((gaps**2 / means).sum() / (shares.prod(axis=1) / means).sum())
+    yield {"first_n": totals[0], "second_n": totals[1], "standardised_difference": whole}
+    for value, sizes, percents, difference in zip(*counts, 100 * shares, each, strict=True):
+        yield {
+            "level": MISSING if pd.isna(value) else str(value),
+            "first_n": sizes[0],
+            "second_n": sizes[1],
+            "first_percent": percents[0],
+            "second_percent": percents[1],
+            "standardised_difference": difference,
+        }
