@@ -28,7 +28,7 @@ def test_every_estimate_is_in_a_forest_plot(demo):
     key = ["study", "analysis", "outcome", "product", "subgroup", "exposure"]
     drawn = pd.concat(map(pd.read_csv, (demo.folder / "figures").glob("*-forest-*.csv")))
     assert sorted(drawn[key].itertuples(index=False)) == sorted(
-        demo.estimates[key].itertuples(index=False)
+        demo.estimates.query("status != 'skipped'")[key].itertuples(index=False)
     )
 
 
@@ -43,6 +43,18 @@ def test_a_point_stands_where_the_axis_reads_its_ve(demo):
     expected = demo.estimates.query("study == 'qatar' and analysis == 'main'")["ve"]
     read = np.interp(points, list(ticks.values()), list(ticks))
     assert read == pytest.approx(expected.to_numpy(), abs=0.02)
+
+
+def test_the_bars_of_doses_are_as_high_as_their_counts(demo):
+    path = demo.folder / "figures" / "qatar-population_figures-all.svg"
+    boxes = [box for box in ElementTree.parse(path).iter(f"{SVG}rect") if box.get("y")]
+    upper = [
+        box for box in boxes if box.get("fill") == "#0072b2" and 28 < float(box.get("y")) < 228
+    ]
+    heights = np.array([float(box.get("height")) for box in upper])
+    rows = pd.read_csv(path.with_suffix(".csv")).query("series == 'first_doses'")
+    doses = rows.groupby("period")["n"].sum().to_numpy()
+    assert heights / heights.max() == pytest.approx(doses / doses.max(), abs=1e-3)
 
 
 def test_the_workbook_holds_the_estimates_exactly(small):

@@ -107,7 +107,8 @@ def withhold(table: str, row: Row) -> None:
     row.update(dict.fromkeys(KNOWN[table].figures))
     if table == "estimates":
         # The method changes when an arm has no case, and the covariates when it has few.
-        row.update(dict.fromkeys(["ci_method", "adjusted_for", "note", "flags", "cautions"]))
+        told = {"ci_method", "adjusted_for", "note", "flags", "cautions"}
+        row.update(dict.fromkeys(told & row.keys()))
     if "status" in row and table != "looks":
         row["status"] = WITHHELD
 
