@@ -75,6 +75,13 @@ class Plan:
 
     def _why_idle(self, name: str) -> str | None:
         analysis, base, rules = self.study.analyses[name], self.study.base(name), self.study.sample
+        if (
+            base
+            and self.columns is None
+            and SOURCES_DISAGREE in rules(base.sample).population.where
+        ):
+            # Only intake can tell, and without the column nobody would be in the sample.
+            return "No second source of persons is known."
         if base and isinstance(analysis, SoundRules):
             is_idle = not base.outcomes
             if not self.study.is_cohort:
