@@ -3,11 +3,7 @@
 with
 
 -- Without an analysis that asks for them, there are no such rows, and nothing is counted.
-asked as (
-    select sample_id, label as variable
-    from {{ ref('study_bands') }}
-    where variable like 'count:%'
-),
+asked as (select * from {{ ref('study_counted') }}),
 
 samples as (
     select * from {{ ref('int_samples') }}

@@ -25,8 +25,8 @@ unit_tests:
   - name: only_the_population_of_a_sample_that_asks_is_counted
     model: population_counts
     given:
-      - input: ref('study_bands')
-        rows: [{sample_id: 1, variable: 'count:sex', label: sex}]
+      - {input: ref('study_bands'), rows: []}
+      - {input: ref('study_counted'), rows: [{sample_id: 1, variable: sex}]}
       - input: ref('int_samples')
         format: csv
         rows: |

@@ -138,6 +138,14 @@ seeds:
         day_offset: integer
         takes_half: boolean
 
+  - name: study_counted
+    description: >
+      One row per category of persons that the population is counted by; `all` is everyone.
+    config:
+      column_types:
+        sample_id: integer
+        variable: varchar(200)
+
   - name: study_bands
     description: >
       One row per band of age, birth year or a covariate, both ends included.

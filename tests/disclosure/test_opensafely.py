@@ -3,7 +3,7 @@ import pytest
 from attack import CASES, CELL, CONTROLS, counts_of
 
 from vaxstudy.disclosure.characteristics import describe_again, is_category
-from vaxstudy.disclosure.opensafely import midpoint_6, rounded
+from vaxstudy.disclosure.opensafely import _design_effect, midpoint_6, rounded
 from vaxstudy.results.tables import grouped
 
 
@@ -76,3 +76,12 @@ def test_curves_and_risks_come_from_midpoint_6_counts(truth, tables):
     assert new["risk_exposed"] == next(row["risk"] for row in curve if row["day"] == new["day"])
     for column in ("ve", "ve_lower", "ve_upper", "difference_lower", "number_needed_upper"):
         assert new[column] == pytest.approx(old[column], rel=0.03)
+
+
+def test_a_released_band_is_never_empty_and_allows_for_recurring_persons(truth, tables):
+    assert all(row["risk_upper"] > 0 for row in tables["curves"] if row["risk"] is not None)
+    counts = {"at_risk": 10_000, "events": 400, "risk": 0.04}
+    for effect in (1, 3):
+        margin = 1.96 * np.sqrt(effect * 0.04 * 0.96 / 10_000)
+        row = counts | {"risk_lower": 0.04 - margin, "risk_upper": 0.04 + margin}
+        assert _design_effect([row]) == pytest.approx(effect, abs=0.25)

@@ -230,6 +230,10 @@ class Links:
         }
         for dimension, is_possible in rules.items():
             relate_along(self.ledger, entries, dimension, telling, is_possible, within)
+        if study.is_cohort:
+            # Subgroups lose the pairs that straddle them, so they can add up in one arm alone.
+            for column in telling:
+                relate_along(self.ledger, entries, "subgroup", [column], rules["subgroup"], within)
 
     def _nested(self, study: Study, entries: list[Entry]) -> None:
         """A cohort's periods can lie within each other, and so can two outcomes of one event."""

@@ -6,6 +6,7 @@ It follows https://docs.opensafely.org/outputs/sdc/.
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
+from statistics import median
 
 from vaxstudy.disclosure.characteristics import by_variable, describe_again, is_category
 from vaxstudy.disclosure.releasable import (
@@ -58,6 +59,8 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
     for row in tables["code_validation"]:
         if _are_few(row["members"] - row["agreeing"]):
             row["agreeing"] = REDACTED
+    curves = grouped(tables["curves"], "analysis", "arm", *CELL)
+    effects = {key: _design_effect(rows) for key, rows in curves.items()}
     for name, rows in tables.items():
         treat = midpoint_6 if name in SURVIVAL else rounded
         for row in rows:
@@ -78,9 +81,8 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
         withhold("misclassification", row)
     for row in tables["code_validation"]:
         _share(row)
-    curves = grouped(tables["curves"], "analysis", "arm", *CELL)
-    for rows in curves.values():
-        _kaplan_meier(rows)
+    for key, rows in curves.items():
+        _kaplan_meier(rows, effects[key])
     for row in tables["risks"]:
         _risks(row, [curves.get((row["analysis"], arm, *place(row)), []) for arm in ARMS])
 
@@ -111,8 +113,22 @@ def _share(row: Row) -> None:
         row["percent_upper"] = 100 * betaincinv(right + 1, wrong, 0.975) if wrong else 100.0
 
 
-def _kaplan_meier(rows: list[Row]) -> None:
-    """From the rounded counts, with Greenwood's variance."""
+def _design_effect(rows: list[Row]) -> float:
+    """How much recurring persons add to a curve's variance, too coarsely to tell a count."""
+    plain = [dict(row) for row in rows]
+    _kaplan_meier(plain, 1)
+    ratios = [
+        (own["risk_upper"] - own["risk_lower"]) / (one["risk_upper"] - one["risk_lower"])
+        for own, one in zip(rows, plain, strict=True)
+        if None not in (own["risk_upper"], one["risk"])
+    ]
+    return max(round(4 * median(ratios or [1]) ** 2) / 4, 1)
+
+
+def _kaplan_meier(rows: list[Row], effect: float) -> None:
+    """From the counts alone: beta limits, for the sample that has Greenwood's variance."""
+    from scipy.special import betaincinv
+
     survival, variance, so_far = 1.0, 0.0, 0
     for row in rows:
         events, at_risk = row["events"] - so_far, row["at_risk"]
@@ -124,11 +140,12 @@ def _kaplan_meier(rows: list[Row]) -> None:
             survival *= 1 - events / at_risk
             variance += events / (at_risk * (at_risk - events))
         withhold("curves", row)
-        row["variance"] = survival**2 * variance
-        if not math.isnan(survival):
-            margin = math.exp(_Z * math.sqrt(variance))
-            row["risk"], row["risk_upper"] = 1 - survival, 1 - survival / margin
-            row["risk_lower"] = max(1 - survival * margin, 0)
+        row["variance"] = effect * survival**2 * variance
+        if at_risk and not math.isnan(survival):
+            risk = row["risk"] = 1 - survival
+            size = risk * survival / row["variance"] if risk else at_risk / effect
+            row["risk_lower"] = risk and betaincinv(size * risk, size * survival + 1, 0.025)
+            row["risk_upper"] = betaincinv(size * risk + 1, size * survival, 0.975)
 
 
 def _risks(row: Row, curves: list[list[Row]]) -> None:

@@ -19,7 +19,7 @@ _BACKGROUND = [
         0.25,
         _RECENT,
         "J01CA04 J05AB01 H02AB07 M01AE01 N02BE01 N05BA06 N06AB06 C10AA05 L04AX01 N02AX02 B01AF01 "
-        "A02BC01",
+        "A02BC01 N04BA02 N05AH04 N06DA02 L01BA01",
     ),
     (
         "diagnosis",
@@ -27,7 +27,8 @@ _BACKGROUND = [
         0.08,
         _LONG_AGO,
         "I10 I25.1 I67.2 J44.9 N18.3 K74.6 C50.9 D84.9 M05.9 G20 I63.9 F03 A41.9 I50.0 H36.0 D68.9 "
-        "E66.9 M54.5",
+        "E66.9 M54.5 I05.0 G45.9 I70.2 I26.9 I30.9 J45.9 J80 E84.9 N17.9 N19 Z49.1 K71.9 B20.9 "
+        "D80.1 Z94.0 K50.9 Q90.9 R54 Z33 Z39.1",
     ),
     ("diagnosis", "icd9", 0.02, _LONG_AGO, "401.9 414.01 493.90 585.3 278.00 724.2"),
     ("diagnosis", "icpc2", 0.02, _LONG_AGO, "K86 K77 R96 T82 L03"),

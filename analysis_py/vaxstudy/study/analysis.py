@@ -26,7 +26,7 @@ class OnSample(Titled):
     sample: Name = MAIN
     outcomes: Annotated[Names, Field(min_length=1)]
     subgroups: Annotated[Names, Field(min_length=1)] = [ALL]
-    """A set follows its case's values, and a pair its vaccinated member's."""
+    """Every member must be in it, but for what is matched or belongs to the case alone."""
     grouping: Name = MAIN
     """Which exposure windows: `main` is the study's `exposure`."""
     levels: Names | None = None

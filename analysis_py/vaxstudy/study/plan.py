@@ -188,7 +188,7 @@ class Plan:
         for where in filters:
             yield from self._filter_needs(where)
         # What `main` can do without, so can the analyses that stand beside it.
-        optional = getattr(self.study.base(MAIN), "adjust_for", [])
+        optional = [*getattr(self.study.base(MAIN), "adjust_for", []), *self.study.optional]
         if isinstance(analysis, WaningCurve):  # A curve has no place to say what it left out.
             optional = []
         essential = [name for name in analysis.adjust_for if name not in optional]

@@ -144,7 +144,8 @@ def _refuse(is_wrong: object, place: Place, problem: str) -> None:
 def _check_names(study: Study) -> None:
     factors = {f for name in study.sample_names for f in study.sample(name).factors}
     # A study that extends a preset may have taken a factor out.
-    _known(("optional",), "matching factor", () if study.extends else study.optional, factors)
+    used = factors | {v for a in study.analyses.values() for v in getattr(a, "adjust_for", [])}
+    _known(("optional",), "matching factor", () if study.extends else study.optional, used)
     # `covid` would be a disease of the study's own, with none of the catalogue's products.
     for name in filter(None, [study.disease, *(d for p in study.own_products for d in p.disease)]):
         meant = [

@@ -37,7 +37,8 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
                 "products": _products(sample),
                 "calls": _calls(sample),
                 "passes": _passes(sample),
-                "bands": [*_bands(plan, sample, analyses), *_counted(plan, name)],
+                "bands": _bands(plan, sample, analyses),
+                "counted": _counted(plan, name),
                 "windows": _windows(plan, analyses),
                 "outcomes": _outcomes(plan, analyses),
                 "covariates": _covariates(plan, analyses),
@@ -191,16 +192,14 @@ def _bands(plan: Plan, sample: Sample, analyses: list[OnSample]) -> Iterator[Row
 
 
 def _counted(plan: Plan, sample: str) -> Iterator[Row]:
-    """What the mart `population_counts` is asked for. No variable's own name has a colon."""
+    """What the mart `population_counts` is asked for."""
     asked: dict[str, None] = {}
     for name in plan.running:
         base = plan.study.base(name)
         is_counts = isinstance(plan.study.analyses[name], PopulationCounts)
         if is_counts and base and base.sample == sample:
             asked |= dict.fromkeys([ALL, *plan.counted_by(name)])
-    return (
-        {"variable": f"count:{name}", "low": 0, "high": OPEN_END, "label": name} for name in asked
-    )
+    return ({"variable": name} for name in asked)
 
 
 def _windows(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:

@@ -94,7 +94,7 @@ class Study(Sample):
     products: list[Product | OwnProduct] = []
     """Products in the data, besides the catalogue's. A bare name is against `disease`."""
     optional: list[Name] = []
-    """Matching factors to do without, with a warning, if the data has no such column."""
+    """Matching factors and covariates to do without, with a warning, if the data lacks them."""
     accept: list[Name] = []
     """The codes of grave findings that you have looked into, which then only warn."""
     exposure: Annotated[Grouping, Field(min_length=1)]

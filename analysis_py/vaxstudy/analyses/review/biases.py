@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.findings import Finding
-from vaxstudy.study.analysis import MAIN, OddsRatios
+from vaxstudy.study.analysis import OddsRatios
 from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.plan import Plan
 
@@ -21,7 +21,7 @@ _OF_CONTROLS = {
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
     rows = counts.decided[counts.decided["study"] == plan.study.name].to_dict("records")
-    for name in (name for name in (MAIN, *plan.study.samples) if name in plan.readers):
+    for name in (name for name in plan.study.sample_names if name in plan.readers):
         decided = {r["code"]: (r["records"], r["out_of"]) for r in rows if r["sample"] == name}
         sample = _Sample(plan, name, decided)
         yield from sample.of_cohort() if plan.study.is_cohort else sample.of_tests()

@@ -36,6 +36,7 @@ class Trial:
     results: set[str] = field(default_factory=set)
     diseases: Counter[str] = field(default_factory=Counter)
     """How many doses are against each."""
+    regions: int = 0
     first_dose: date | None = None
     last_day: date | None = None
 
@@ -88,6 +89,7 @@ def _survey(connection: duckdb.DuckDBPyConnection, trial: Trial) -> None:
         counts = connection.sql(f"select count(columns(*)) from raw.{table}")
         found = zip(counts.columns, counts.fetchall()[0], strict=True)
         trial.filled |= {f"{table}.{name}" for name, count in found if count}
+    [(trial.regions,)] = connection.sql("select count(distinct region) from raw.persons").fetchall()
     trial.results = {
         r for (r,) in connection.sql("select distinct result from raw.tests").fetchall()
     }

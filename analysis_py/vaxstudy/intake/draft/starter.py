@@ -27,6 +27,7 @@ _NOTES = {
     "analyses": "Each is a model on a sample. One that the data cannot serve is skipped, with the "
     "reason.",
 }
+_MOST_TERMS = 30
 _EXPOSURE = """\
 exposure:
   dose1_0_13: {dose: 1, days: [0, 13]}
@@ -74,12 +75,14 @@ def _design(trial: Trial | None) -> tuple[str, list[str]]:
         # People tested for symptoms and people screened differ in risk and in uptake.
         factors += ["reason"] if "tests.reason" in known else []
         return _test_negative(period, factors), decisions
+    # Unadjusted, a hazard ratio drifts towards 1 as those most at risk fall ill.
+    terms = [name for name in factors if name != "region" or trial.regions <= _MOST_TERMS]
     if "positive" in trial.results:
-        return _cohort(period, factors, "infection", "{event: positive_test}"), decisions
+        return _cohort(period, factors, terms, "infection", "{event: positive_test}"), decisions
     if "persons.death_date" not in known and not trial.unread:
         decisions.append("Neither tests nor deaths are read: map one, or set `outcomes`.")
     cause = ", of_disease: true" if "persons.died_of_disease" in known else ""
-    return _cohort(period, factors, "death", f"{{event: death{cause}}}"), decisions
+    return _cohort(period, factors, terms, "death", f"{{event: death{cause}}}"), decisions
 
 
 def _test_negative(period: str, factors: list[str]) -> str:
@@ -100,7 +103,7 @@ analyses:
 """
 
 
-def _cohort(period: str, factors: list[str], outcome: str, event: str) -> str:
+def _cohort(period: str, factors: list[str], terms: list[str], outcome: str, event: str) -> str:
     uninfected = "population: {without_earlier_positive: true}\n" if outcome == "infection" else ""
     return f"""\
 title: Rolling matched cohort
@@ -113,7 +116,7 @@ matching:
 outcomes:
   {outcome}: {event}
 analyses:
-  main: {{model: cox, outcomes: {outcome}}}
+  main: {{model: cox, outcomes: {outcome}, adjust_for: [{", ".join(["age", *terms])}]}}
 """
 
 
