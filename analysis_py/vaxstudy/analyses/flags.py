@@ -1,18 +1,108 @@
-"""Put each warning on the estimates that it concerns."""
+"""Put each doubt on the estimates that it concerns, so that it travels with them.
 
-from collections.abc import Sequence
+A flag is a code, and a caution says what it means. Cautions are released, so they hold no count and
+no value from the data.
+"""
 
-from vaxstudy.findings import Finding
-from vaxstudy.results.tables import Results
+from collections.abc import Iterable, Sequence
+
+from vaxstudy.findings import Finding, general
+from vaxstudy.results.tables import Results, Row, grouped
+from vaxstudy.study.formats import SOUND
+from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.plan import Plan
+
+# A rule that the study chose is no fault, but whoever reads the estimate should know of it.
+_CHOSEN = ("chosen_control_rule", "chosen_product_rule")
+_CURED_BY_SOUND_RULES = (*_CHOSEN, "control_rule", "other_product_at_any_time", "same_illness")
+_OF_A_VARIABLE = {"unnamed_variant": "variant", "same_illness": "prior_infection"}
+_UNMATCHED = "Not adjusted for the matching factors"
+_OF_NOTES = {
+    _UNMATCHED: ("matching_ignored", "Its model leaves out a factor that the study matches on."),
+    "Only the cases were chosen by": (
+        "only_cases_chosen",
+        "Its cases are chosen by something that its controls are not.",
+    ),
+}
+
+
+def mark(rows: Iterable[Row], code: str | None, caution: str) -> None:
+    """Without a code, the caution is a remark and no warning."""
+    for row in rows:
+        if row["status"] == "skipped":
+            continue
+        codes, said = row.get("flags"), row.get("cautions")
+        if code and code not in (codes or "").split(", "):
+            row["flags"] = f"{codes}, {code}" if codes else code
+        if caution not in (said or ""):
+            row["cautions"] = f"{said} {caution}" if said else caution
 
 
 def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
-    warned = [one for one in found if one.level == "warn" and one.study in (None, plan.study.name)]
-    for row in results.rows("estimates", study=plan.study.name):
-        codes = [
-            one.code
-            for one in warned
-            if one.sample in (None, row["sample"]) and one.outcome in (None, row["outcome"])
-        ]
-        row["flags"] = ", ".join(dict.fromkeys(codes)) or None
+    """Findings, and the notes that tell of a bias. The diagnostics mark their own."""
+    study = plan.study
+    estimates = results.rows("estimates", study=study.name)
+    told = [
+        one
+        for one in found
+        if one.study in (None, study.name) and (one.level == "warn" or one.code in _CHOSEN)
+    ]
+    for (name, outcome), rows in grouped(estimates, "analysis", "outcome").items():
+        reads = _reads(plan, name, outcome)
+        for one in (one for one in told if _is_of(one, rows[0])):
+            needs = _needs(one)
+            concerned = (r for r in rows if needs <= reads or needs <= _of_subgroup(plan, r))
+            mark(concerned, None if one.code in _CHOSEN else one.code, general(one.code))
+        is_crude = not getattr(study.base(name), "adjust_for", None)
+        for words, (code, caution) in _OF_NOTES.items():
+            if not (is_crude and words == _UNMATCHED):
+                mark((row for row in rows if words in (row.get("note") or "")), code, caution)
+    for row in estimates:
+        row |= {"flags": row.get("flags"), "cautions": row.get("cautions")}
+
+
+def _is_of(finding: Finding, row: Row) -> bool:
+    if finding.code == "engine":  # It changes the draw at most, and any draw is as good.
+        return False
+    if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
+        return False
+    sample = row["sample"].partition("#")[0]
+    return finding.sample in (None, sample) and finding.outcome in (None, row["outcome"])
+
+
+def _needs(finding: Finding) -> set[str]:
+    """The table or variable that an estimate must read to be touched. All read the other tables."""
+    if finding.code in _OF_A_VARIABLE:
+        return {_OF_A_VARIABLE[finding.code]}
+    return {f"table {finding.table}"} if finding.table in ("admissions", "events") else set()
+
+
+def _with_tables(variables: set[str]) -> set[str]:
+    return variables | ({"table admissions"} if "severity" in variables else set())
+
+
+def _of_subgroup(plan: Plan, row: Row) -> set[str]:
+    wheres = (plan.study.subgroups.get(name, {}) for name in row["subgroup"].split(":"))
+    return _with_tables({variable for where in wheres for variable in where})
+
+
+def _reads(plan: Plan, name: str, outcome: str) -> set[str]:
+    """The variables and optional tables behind an analysis's estimates of one outcome."""
+    study, reads = plan.study, set[str]()
+    analysis, base = study.analyses[name], study.base(name)
+    assert base
+    if of := getattr(analysis, "of", None):
+        reads |= _reads(plan, of, outcome)
+    sample = plan.sample(base.sample)
+    reads |= {*base.adjust_for, *base.variables, *sample.factors, *sample.population.complete}
+    reads |= {variable for where in sample.filters.values() for variable in where}
+    for one in (study.outcomes[o] for o in (outcome, getattr(analysis, "suspected", None)) if o):
+        reads |= {*one.cases, *one.tests}
+        # In a cohort, an admission can tie a death to its infection.
+        if one.event in HOSPITAL or one.or_earlier_admission or (study.is_cohort and one.is_severe):
+            reads.add("table admissions")
+        if one.event == "diagnosis":
+            reads.add("table events")
+    if any(study.covariates[c].kind != "negative_test" for c in reads & study.covariates.keys()):
+        reads.add("table events")
+    return _with_tables(reads)

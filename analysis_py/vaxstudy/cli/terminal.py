@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from vaxstudy.results.doubts import Cautions, undecided, worst_of_each
 from vaxstudy.results.run import Run
 from vaxstudy.study.analysis import ALL
 
@@ -53,15 +54,20 @@ def show(run: Run, estimates: pd.DataFrame) -> None:
     for name in run.studies:
         for analysis, rows in estimates[estimates["study"] == name].groupby("analysis", sort=False):
             out.print(f"\n{name}: {analysis}", style="bold")
-            out.print(_table(rows))
-            for note in rows["note"].dropna().unique()[:3]:
+            records: list[Any] = rows.to_dict("records")
+            cautions = Cautions(records)
+            out.print(_table(rows, [cautions.mark(row) for row in records]))
+            for note in (*rows["note"].dropna().unique()[:3], *cautions.notes):
                 out.print(f"  {note}", soft_wrap=True)
         for reason, rows in skipped[skipped["study"] == name].groupby("note", sort=False):
             which = ", ".join((rows["analysis"] + " (" + rows["outcome"] + ")").unique())
             out.print(f"  Skipped in {name}: {which}. {reason}", soft_wrap=True)
-        for row in diagnostics[diagnostics["study"] == name].itertuples():
-            if colour := _COLOURS.get(str(row.verdict)):
-                out.print(f"  {row.verdict}: {row.finding}", style=colour, soft_wrap=True)
+        checks: list[Any] = diagnostics[diagnostics["study"] == name].to_dict("records")
+        for row in worst_of_each(checks):
+            if colour := _COLOURS.get(row["verdict"]):
+                out.print(f"  {row['verdict']}: {row['finding']}", style=colour, soft_wrap=True)
+        if names := undecided(checks):
+            out.print(f"  inconclusive: {', '.join(names)}.", style="dim", soft_wrap=True)
     if kinds := run.table("changes")["kind"].value_counts(sort=False).to_dict():
         changed = ", ".join(f"{kind} ({count})" for kind, count in kinds.items())
         out.print(f"\nChanged since the last run in this folder: {changed}.", soft_wrap=True)
@@ -79,7 +85,7 @@ def warn(warnings: list[str]) -> None:
         console(stderr=True).print(warning, style="yellow", soft_wrap=True)
 
 
-def _table(rows: pd.DataFrame) -> Table:
+def _table(rows: pd.DataFrame, marks: list[str]) -> Table:
     is_ratio = (rows["measure"] == "case_case_ratio").all()
     value, digits = ("ratio", 2) if is_ratio else ("ve", 1)
 
@@ -99,7 +105,8 @@ def _table(rows: pd.DataFrame) -> Table:
         "cases, exposed/not": [f"{one}/{other}" if one else "" for one, other in cases],
     }
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
-    statuses = {"status": rows["status"]} if (rows["status"] != "ok").any() else {}
+    statuses = {"status": list(rows["status"])} if (rows["status"] != "ok").any() else {}
+    statuses |= {"see": marks} if any(marks) else {}
     for name in (*columns, *numbers, *statuses):
         table.add_column(name, justify="right" if name in numbers else "left", overflow="fold")
     for cells in zip(*columns.values(), *numbers.values(), *statuses.values(), strict=True):

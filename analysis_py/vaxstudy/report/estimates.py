@@ -8,7 +8,7 @@ from vaxstudy.report.forest import Line, forests
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.svg import Figure
 from vaxstudy.results.tables import Row, grouped
-from vaxstudy.study.analysis import ALL, MAIN
+from vaxstudy.study.analysis import ALL, MAIN, SoundRules
 from vaxstudy.study.schema import Study
 from vaxstudy.study.windows import REFERENCE
 
@@ -75,8 +75,16 @@ def describe(results: StudyResults, analysis: str, rows: list[Row]) -> str:
 def by_window(
     results: StudyResults, analysis: str, rows: list[Row], part: str = ""
 ) -> Iterator[Figure]:
-    if not rows:
-        return
+    """The lead analysis's overall plot comes with those that test the study's own rules."""
+    if rows:
+        yield from _by_window(results, analysis, rows, part)
+    if analysis == results.lead and not part:
+        yield from by_rules(results)
+
+
+def _by_window(
+    results: StudyResults, analysis: str, rows: list[Row], part: str
+) -> Iterator[Figure]:
     study, names = results.study, words.level_names(results.study, analysis)
     blocks = [
         [
@@ -92,6 +100,37 @@ def by_window(
         blocks,
         column_of(study, rows[0]),
     )
+
+
+def rule_pairs(results: StudyResults) -> list[tuple[Row, Row]]:
+    """Each estimate that is repeated under the sound rules, with its repeat."""
+    keys, pairs = ("outcome", "product", "subgroup", "exposure"), []
+    for name, analysis in results.study.analyses.items():
+        if isinstance(analysis, SoundRules):
+            own = grouped(results.rows("estimates", analysis=analysis.of), *keys)
+            sound = grouped(results.rows("estimates", analysis=name), *keys)
+            pairs += [(own[key][0], rows[0]) for key, rows in sound.items() if key in own]
+    return [pair for pair in pairs if all(row["status"] != "skipped" for row in pair)]
+
+
+def by_rules(results: StudyResults) -> Iterator[Figure]:
+    study, pairs = results.study, rule_pairs(results)
+    for name in dict.fromkeys(sound["analysis"] for _, sound in pairs):
+        chosen = [pair for pair in pairs if pair[1]["analysis"] == name]
+        names, first = words.level_names(study, name), chosen[0][0]
+        blocks = []
+        for own, sound in chosen:
+            place = [words.heading(own["outcome"]), words.group(own), words.level(own, names)]
+            heading = Line("; ".join(filter(None, place)))
+            blocks.append([heading, Line("The study's rules", own), Line("Sound rules", sound)])
+        yield from forests(
+            f"{study.name}-rules-{name}",
+            "The study's own rules beside the sound ones",
+            f"“{results.title(first['analysis'])}”, and the same model under format 2's rules: "
+            f"“{results.title(name)}”.",
+            blocks,
+            column_of(study, first),
+        )
 
 
 def by_subgroup(results: StudyResults) -> Iterator[Figure]:

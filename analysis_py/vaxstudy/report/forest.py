@@ -8,6 +8,7 @@ from typing import NamedTuple
 from vaxstudy.report import svg, words
 from vaxstudy.report.markup import Markup
 from vaxstudy.report.svg import BLUE, GREY, SHADE, WIDTH, Canvas, Figure, Scale, Ticks, labelled
+from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row
 
 _LEFT, _RIGHT, _TOP, _STEP = 400, 645, 44, 19
@@ -36,11 +37,12 @@ def forests(
     for number, lines in enumerate(parts, 1):
         rows = [line.row for line in lines if line.row]
         own = title if len(parts) == 1 else f"{title} (part {number} of {len(parts)})"
+        cautions = Cautions(rows)
         yield Figure(
             name if len(parts) == 1 else f"{name}-{number}",
             own,
-            f"{legend} {words.footnotes(rows)}".strip(),
-            _draw(own, lines, column, *axis),
+            " ".join(filter(None, [legend, words.footnotes(rows), *cautions.notes])),
+            _draw(own, lines, cautions, column, *axis),
             rows,
         )
 
@@ -65,7 +67,9 @@ def _axis(rows: list[Row], column: str) -> tuple[Scale, Ticks]:
     return Scale(ticks[0], ticks[-1], _LEFT, _RIGHT, math.log), named
 
 
-def _draw(title: str, lines: list[Line], column: str, scale: Scale, ticks: Ticks) -> Markup:
+def _draw(
+    title: str, lines: list[Line], cautions: Cautions, column: str, scale: Scale, ticks: Ticks
+) -> Markup:
     canvas, is_ve = Canvas(), column == "ve"
     canvas.text(_LEFT - 16, 12, "Cases", "end", font_weight="bold")
     canvas.text(_LEFT - 16, 28, "exposed / reference", "end", fill=GREY, font_size=11)
@@ -82,7 +86,10 @@ def _draw(title: str, lines: list[Line], column: str, scale: Scale, ticks: Ticks
             continue
         cases = words.cases(row)
         room = int((_LEFT - 38 - 7 * len(cases)) / 5.8)
-        wrapped = wrap(label, room, max_lines=2, placeholder="…")
+        mark = cautions.mark(row)
+        # A long label is cut, and never its mark.
+        wrapped = wrap(label, max(room - len(mark), 10), max_lines=2, placeholder="…") or [""]
+        wrapped[-1] = cautions.marked(wrapped[-1], row)
         for number, text in enumerate(wrapped):
             canvas.text(14, y + 14 * number, text)
         bottom = top + _STEP + 14 * (len(wrapped) > 1)

@@ -6,12 +6,20 @@ from typing import Any
 
 from vaxstudy.disclosure.releasable import WITHHELD
 from vaxstudy.report import words
-from vaxstudy.report.estimates import column_of, describe, firsts, headline_level, is_overall
+from vaxstudy.report.estimates import (
+    column_of,
+    describe,
+    firsts,
+    headline_level,
+    is_overall,
+    rule_pairs,
+)
 from vaxstudy.report.markup import Markup, tag
 from vaxstudy.report.source import BLINDED, StudyResults
 from vaxstudy.report.tables import Table
+from vaxstudy.results.doubts import Cautions, is_flagged, undecided, worst_of_each
 from vaxstudy.results.tables import Row, grouped
-from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.analysis import ALL, MAIN
 
 _NO_NUMBER = {
     BLINDED: "is hidden until a look of the monitoring plan is due",
@@ -43,7 +51,14 @@ def findings(results: StudyResults) -> list[str]:
     reported = [name for name in base.levels or levels if name not in results.study.nested_periods]
     last = [level, *(name for name in reported if doses[name] == doses[level])][-1]
     rows = [row for row in lead_rows(results) if row["exposure"] in (level, last)]
-    said += [_sentence(results, own[0]) for own in grouped(rows, "outcome", "exposure").values()]
+    sound = {id(own): repeat for own, repeat in rule_pairs(results)}
+    for row, *_ in grouped(rows, "outcome", "exposure").values():
+        said.append(_sentence(results, row))
+        if (repeat := sound.get(id(row))) and repeat["ratio"] is not None:
+            column = column_of(results.study, repeat)
+            said[-1] += f" Under the sound rules it was {words.effect(repeat, column)}."
+        if is_flagged(row):
+            said[-1] += f" It is flagged: {row['flags']}."
     if level not in words.level_names(results.study, results.lead):
         meaning = "; or ".join(map(words.window, levels[level]))
         said.append(f"“{words.heading(level)}” means {meaning}.")
@@ -83,12 +98,16 @@ def _sentence(results: StudyResults, row: Row) -> str:
 
 def trust(results: StudyResults) -> tuple[str, str]:
     """A verdict, and a sentence or two."""
-    verdict, sentence = _of_checks(results.rows("diagnostics"))
+    verdict, sentence = _of_checks(results)
     warnings = results.rows("findings", level="warn")
     if any(_is_grave(results, row) for row in warnings):
         return "fail", "Do not rely on these estimates yet: the data has a grave fault."
-    if warnings and verdict in ("pass", "none"):
+    if verdict in ("warn", "fail"):
+        return verdict, sentence
+    if warnings:
         return "warn", "Read these estimates with care: the data gave a warning."
+    if results.lead and any(is_flagged(row) for row in lead_rows(results) if is_overall(row)):
+        return "warn", "Read these estimates with care: some are flagged."
     return verdict, sentence
 
 
@@ -96,16 +115,34 @@ def _is_grave(results: StudyResults, finding: Row) -> bool:
     return bool(finding["stop"]) and finding["code"] not in results.study.accept
 
 
-def _of_checks(checks: list[Row]) -> tuple[str, str]:
-    if not checks:
+def _of_checks(results: StudyResults) -> tuple[str, str]:
+    rows = results.rows("diagnostics")
+    if not (checks := worst_of_each(rows)):
         return "none", "No check of bias was made in this run."
-    for verdict, text in (
-        ("fail", "Do not rely on these estimates yet: {} of {} checks failed."),
-        ("warn", "Read these estimates with care: {} of {} checks gave a warning."),
-    ):
-        if found := sum(row["verdict"] == verdict for row in checks):
-            return verdict, text.format(found, len(checks))
+    failed = {r["diagnostic"] for r in rows if r["verdict"] == "fail" and _is_of_lead(results, r)}
+    if failed:
+        return (
+            "fail",
+            f"Do not rely on these estimates yet: {len(failed)} of {len(checks)} checks failed.",
+        )
+    if found := sum(row["verdict"] in ("warn", "fail") for row in checks):
+        verb = "failed or gave a warning" if checks[0]["verdict"] == "fail" else "gave a warning"
+        return "warn", f"Read these estimates with care: {found} of {len(checks)} checks {verb}."
+    if names := undecided(checks):
+        return "inconclusive", (
+            f"No check gave a warning, but {len(names)} of {len(checks)} could not tell: "
+            f"{words.listing(map(words.name, names))}."
+        )
     return "pass", f"All {len(checks)} checks passed. They cannot rule out every bias."
+
+
+def _is_of_lead(results: StudyResults, check: Row) -> bool:
+    """A failure in a subgroup or a further analysis does not condemn the opening's estimates."""
+    rows = lead_rows(results) if results.lead else []
+    # A negative control is an analysis of its own, and speaks for its whole sample.
+    keys = ["sample", "product", "subgroup"]
+    keys += [] if check["diagnostic"] == "negative_controls" else ["analysis"]
+    return not rows or any(all(check.get(k) in (None, ALL, row[k]) for k in keys) for row in rows)
 
 
 def badge(verdict: str) -> Markup:
@@ -114,8 +151,8 @@ def badge(verdict: str) -> Markup:
 
 def summary(results: StudyResults) -> Markup:
     verdict, sentence = trust(results)
-    doubts = [row for row in results.rows("diagnostics") if row["verdict"] != "pass"]
-    doubts.sort(key=lambda row: row["verdict"] != "fail")
+    worst = worst_of_each(results.rows("diagnostics"))
+    doubts = [row for row in worst if row["verdict"] in ("warn", "fail")]
     items = [
         tag(
             "li",
@@ -146,13 +183,14 @@ def main_estimates(results: StudyResults) -> Table:
     others = "Person-days" if any(row["exposed_days"] for row in rows) else "Controls"
     stem = "days" if others == "Person-days" else "controls"
     lines: list[Sequence[Any]] = []
+    cautions = Cautions(rows)
     for own in grouped(rows, "outcome", "product", "subgroup").values():
         lines.append(
             [", ".join(filter(None, [words.heading(own[0]["outcome"]), words.group(own[0])]))]
         )
         lines += [
             [
-                words.level(row, names),
+                cautions.marked(words.level(row, names), row),
                 words.effect(row, column),
                 words.p_value(row["p_value"]),
                 words.cases(row),
@@ -164,7 +202,8 @@ def main_estimates(results: StudyResults) -> Table:
     others = others if column == "ve" else "Reference cases"
     legend = f"Counts are exposed / reference. {describe(results, results.lead, rows)}"
     header = ["", f"{measure} (95% interval)", "P", "Cases", others]
-    return Table(results.title(results.lead), f"{legend} {words.footnotes(rows)}", header, lines)
+    legend = " ".join(filter(None, [legend, words.footnotes(rows), *cautions.notes]))
+    return Table(results.title(results.lead), legend, header, lines)
 
 
 def checks(results: StudyResults) -> Table:

@@ -16,6 +16,8 @@ import pyarrow as pa
 from vaxstudy import findings
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.results.database import OFFLINE, Database
+from vaxstudy.results.doubts import undecided, worst_of_each
+from vaxstudy.results.tables import grouped
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.schema import Study
 
@@ -54,15 +56,22 @@ class Run:
 
     def _repr_html_(self) -> str:
         """For a notebook: the main estimates, and whatever casts doubt on them."""
-        rows, checks = self.headline(), self.table("diagnostics").query("verdict != 'pass'")
+        rows = self.headline()
+        checks: list[Any] = self.table("diagnostics").to_dict("records")
+        flags = ["flags"] if "flags" in rows and rows["flags"].notna().any() else []
+        rows = rows.fillna(dict.fromkeys(flags, ""))
         keys = ["study", "analysis", "outcome", "subgroup", "exposure"]
         figures = ["ve", "ve_lower", "ve_upper", "ratio", "ratio_lower", "ratio_upper"]
         formats: Any = {name: f"{{:.{1 if 've' in name else 2}f}}".format for name in figures}
-        table = rows[[*keys, *figures, "status"]].to_html(
+        table = rows[[*keys, *figures, "status", *flags]].to_html(
             index=False, na_rep="", formatters=formats
         )
         said = ["The data is simulated."] if self.manifest.get("simulated") else []
-        said += [f"{row.study}, {row.verdict}: {row.finding}" for row in checks.itertuples()]
+        for (study,), own in grouped(checks, "study").items():
+            doubts = [row for row in worst_of_each(own) if row["verdict"] in ("warn", "fail")]
+            said += [f"{study}, {row['verdict']}: {row['finding']}" for row in doubts]
+            if names := undecided(own):
+                said.append(f"{study}, inconclusive: {', '.join(names)}.")
         said += self.warnings
         items = "".join(f"<li>{html.escape(text)}</li>" for text in said)
         return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}<ul>{items}</ul>"

@@ -1,0 +1,88 @@
+"""Ratios that should be 1: before the vaccine can act, and for an outcome that it cannot affect."""
+
+import math
+from collections.abc import Iterator
+
+from scipy.special import ndtri
+
+from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, cell_of, place
+from vaxstudy.analyses.diagnostics.verdicts import FAIL, MATERIAL, NOTICEABLE, WARN, Doubt, Look
+from vaxstudy.results.tables import Row
+
+
+def first_days(evidence: Evidence) -> Iterator[Look]:
+    study = evidence.study
+    early = {
+        (name, level)
+        for name, base in evidence.fitted.items()
+        for level, windows in study.levels(base.grouping).items()
+        if all(window.doses.start == 1 and window.span[-1] <= 13 for window in windows)
+    }
+    rows = [
+        row
+        for row in evidence.estimates
+        if (row["analysis"], row["exposure"]) in early
+        and not study.outcomes[row["outcome"]].negative_control
+    ]
+    checked = dict.fromkeys((row["analysis"], row["outcome"]) for row in rows)
+    # An analysis that does not report those days follows the first on its sample that does.
+    followers: dict[tuple[str, str], set[str]] = {key: {key[0]} for key in checked}
+    for name, base in evidence.fitted.items():
+        for outcome in (o for o in base.outcomes if (name, o) not in checked):
+            alike = (
+                a for a, o in checked if (o, evidence.fitted[a].sample) == (outcome, base.sample)
+            )
+            if first := next(alike, None):
+                followers[first, outcome].add(name)
+    reached = {key: evidence.with_derived(*names) for key, names in followers.items()}
+    crude = set(filter(evidence.is_crude, evidence.fitted))
+    for row in rows:
+        name, outcome = row["analysis"], row["outcome"]
+        yield _expect_1(
+            row,
+            f"The ratio for {outcome} in {row['exposure']}{place(row)}, before the vaccine "
+            "can act,",
+            "The groups differ in risk for another reason, and the other estimates may be off by "
+            "as much. Match on or adjust for what sets them apart.",
+            "The groups differ in risk before the vaccine can act.",
+            Reach(reached[name, outcome], [outcome], row["product"], row["subgroup"]),
+            is_aside=name in crude,
+        )
+
+
+def negative_controls(evidence: Evidence) -> Iterator[Look]:
+    crude = set(filter(evidence.is_crude, evidence.fitted))
+    for row in evidence.estimates:
+        if evidence.study.outcomes[row["outcome"]].negative_control:
+            name, alike = row["analysis"], evidence.samples[row["sample"].partition("#")[0]]
+            yield _expect_1(
+                row,
+                f"The ratio for {row['outcome']} in {row['exposure']}{place(row)}, a negative "
+                "control,",
+                "The groups differ in health or in use of care. Adjust for that, and report this "
+                "ratio beside the VE.",
+                "The groups differ in an outcome that the vaccine cannot affect.",
+                Reach([name] if name in crude else alike, None, row["product"], row["subgroup"]),
+                is_aside=name in crude,
+            )
+
+
+def _expect_1(
+    row: Row, subject: str, advice: str, caution: str, reach: Reach, is_aside: bool
+) -> Look:
+    ratio, low, high = row["ratio"], row["ratio_lower"], row["ratio_upper"]
+    if math.isnan(ratio) or math.isnan(row["p_value"]):
+        return Look(False, None, f"{subject} could not be estimated.", cell_of(row))
+    finding = f"{subject} is {ratio:.2f} ({low:.2f} to {high:.2f}), where 1 is expected."
+    near, far = math.exp(NOTICEABLE), math.exp(MATERIAL)
+    verdict = FAIL if high < 1 / far or low > far else WARN
+    is_off = not 1 / near <= ratio <= near
+    doubt = Doubt(finding, advice, caution, reach, verdict, is_aside) if is_off else None
+    return Look(1 / far < low and high < far, ratio, finding, cell_of(row), doubt, _p_value(row))
+
+
+def _p_value(row: Row) -> float:
+    if 0 < row["ratio"] < math.inf:
+        return row["p_value"]
+    # With an empty arm the likelihood ratio test is far too eager. In pairs, this bound is exact.
+    return min(2 * math.exp(-(ndtri(row["p_value"] / 2) ** 2) / 2), 1)
