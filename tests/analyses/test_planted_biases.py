@@ -88,9 +88,8 @@ def distance(run, study, analysis):
 
 
 def alarms(run, study):
-    return set(
-        run.table("diagnostics").query("study == @study and verdict != 'pass'")["diagnostic"]
-    )
+    checks = run.table("diagnostics").query("study == @study and verdict in ('warn', 'fail')")
+    return set(checks["diagnostic"])
 
 
 def test_a_confounder_in_events_is_selected_and_its_bias_removed(run):
@@ -112,6 +111,7 @@ def test_diagnostics_stay_quiet_on_clean_data(run, design):
     assert distance(run, f"clean_{design}", "main") < 3
     assert len(run.table("diagnostics").query(f"study == 'clean_{design}'")) >= 7
     assert alarms(run, f"clean_{design}") == set()
+    assert run.estimates.query(f"study == 'clean_{design}'")["flags"].isna().all()
 
 
 def test_diagnostics_fire_on_the_biases_that_they_can_see(run):
@@ -119,3 +119,5 @@ def test_diagnostics_fire_on_the_biases_that_they_can_see(run):
     assert "first_13_days" in alarms(run, "frail_tested")
     assert {"first_13_days", "balance"} <= alarms(run, "confounded_cohort")
     assert "first_13_days" in alarms(run, "missed_cohort")
+    flags = run.estimates.query("study == 'confounded_cohort'").groupby("analysis")["flags"].first()
+    assert "balance" in flags["main"] and flags.isna()["selected"]

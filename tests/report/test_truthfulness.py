@@ -30,6 +30,19 @@ def estimate(ratio, lower, upper, status="ok"):
     return ratios | ves | {"status": status, "exposed_cases": 9, "unexposed_cases": 9}
 
 
+def checks(*verdicts, **scope):
+    return [
+        {"diagnostic": f"check_{verdict}", "verdict": verdict, "finding": "Seen.", "advice": "Act."}
+        | scope
+        for verdict in verdicts
+    ]
+
+
+def study_of(source, name, **tables):
+    results = next(own for own in source.studies if own.study.name == name)
+    return replace(results, tables=results.tables | tables)
+
+
 @pytest.fixture(scope="module")
 def source(demo):
     return prepare(demo, dict.fromkeys(demo.studies, "none"))
@@ -73,7 +86,7 @@ def test_harm_and_a_failed_check_are_said_plainly(source):
     results = next(own for own in source.studies if own.study.name == "manaus")
     tables = {
         "estimates": [row | estimate(1.5, 1.2, 1.9) for row in results.rows("estimates")],
-        "diagnostics": [{"verdict": verdict} for verdict in ("pass", "warn", "fail")],
+        "diagnostics": checks("pass", "warn", "fail"),
     }
     results = replace(results, tables=results.tables | tables)
     [sentence] = opening.findings(results)
@@ -82,6 +95,42 @@ def test_harm_and_a_failed_check_are_said_plainly(source):
         "fail",
         "Do not rely on these estimates yet: 1 of 3 checks failed.",
     )
+
+
+def test_a_check_that_cannot_tell_is_neither_a_pass_nor_a_warning(source):
+    results = study_of(source, "manaus", diagnostics=checks("pass", "inconclusive"), findings=[])
+    assert opening.trust(results) == (
+        "inconclusive",
+        "No check gave a warning, but 1 of 2 could not tell: check inconclusive.",
+    )
+    assert "<li>" not in opening.summary(results)
+
+
+def test_a_failure_in_a_subgroup_does_not_condemn_the_headline(source):
+    results = study_of(source, "manaus", diagnostics=checks("fail", "fail", subgroup="old"))
+    assert opening.trust(results)[0] == "warn"
+    assert opening.summary(results).count("<li>Seen. The check has 1 more such finding.") == 1
+
+
+def test_no_check_warns_of_the_clean_demo(demo):
+    assert set(demo.table("diagnostics")["verdict"]) == {"pass", "inconclusive"}
+
+
+def test_a_flag_shows_wherever_its_estimate_does(source):
+    rows = study_of(source, "manaus").rows("estimates")
+    flag = {"flags": "some_code", "cautions": "Mind <this>."}
+    rows = [row | flag if row["exposure"] == "dose2_14_plus" else row for row in rows]
+    results = study_of(source, "manaus", estimates=rows, findings=[])
+    page = Page(replace(source, studies=[results])).html()
+    assert opening.trust(results)[0] == "warn" and "some_code" in opening.findings(results)[0]
+    text = section(page, "manaus-estimates")
+    assert text.count("from day 14 [!") == 2 and "Mind <this>." in text and "<this>" not in page
+
+
+@pytest.mark.parametrize("study", ["qatar", "portugal", "spain"])
+def test_the_published_and_the_sound_rules_are_shown_together(demo, study):
+    text = section(page_of(demo), f"{study}-estimates")
+    assert text.count("The study's rules") == text.count("Sound rules") > 0
 
 
 def test_skipped_blinded_and_empty_studies_say_so(small):

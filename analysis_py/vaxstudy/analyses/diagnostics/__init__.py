@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from vaxstudy.analyses.diagnostics import (
+    confounding,
     covariates,
     dating,
     matching,
@@ -22,11 +23,11 @@ CHECKS: dict[str, Callable[[Evidence], Iterable[Look]]] = {
     "negative_controls": no_effect.negative_controls,
     "matched_share": matching.matched_share,
     "unmatched_differ": matching.unmatched_differ,
-    "balance": matching.balance,
+    "balance": confounding.balance,
     "weeks_without_exposed": records.weeks_without_exposed,
     "end_of_records": records.end_of_records,
     "informative_sets": models.informative_sets,
-    "test_reasons": matching.reasons_for_testing,
+    "test_reasons": confounding.reasons_for_testing,
     "proportional_hazards": models.proportional_hazards,
     "repeated_matchings": models.repeated_matchings,
     "missing_covariate": covariates.missing,

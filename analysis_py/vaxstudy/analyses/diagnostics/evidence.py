@@ -60,6 +60,18 @@ class Evidence:
             samples.setdefault(base.sample.partition("#")[0], []).append(name)
         return {name: names for name, names in samples.items() if name in self.plan.readers}
 
+    def on_sets(self, sample: str) -> list[str]:
+        """The analyses that read a sample's matched sets, and not all its eligible tests."""
+        return [
+            name
+            for name in self.samples[sample]
+            if self.study.is_cohort
+            or getattr(self.analyses[name], "model", None) == "conditional_logistic"
+        ]
+
+    def variables(self, sample: str, stage: str) -> list[Row]:
+        return self.rows("characteristics", sample=sample, stage=stage, level=None)
+
     def is_crude(self, name: str) -> bool:
         """Whether it stands beside an adjusted analysis, to show what adjustment does."""
         own = self.analyses[name]

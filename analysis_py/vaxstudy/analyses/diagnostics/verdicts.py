@@ -16,6 +16,8 @@ CHANCE = 0.01
 Z = 1.96
 NOTICEABLE, MATERIAL = math.log(1.1), math.log(1.25)
 """A bias in a log ratio: worth a warning once it is sure; and to be ruled out for a pass."""
+UNEVEN, LARGE = 0.1, 0.25
+"""The same for a standardised difference."""
 _TOO_SMALL = "This is no sign of bias, and no assurance against it."
 
 
