@@ -47,7 +47,7 @@ analyses:
 TESTED = """
 design: test_negative
 population: {where: {world: WORLD}}
-controls: {per_person: all, may_be_cases: true}
+controls: {per_person: all, may_be_cases: true, while_at_risk: true}
 matching: {exact: [age_group, region, week]}
 analyses:
   main: {model: conditional_logistic, outcomes: infection}

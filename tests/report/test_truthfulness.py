@@ -124,12 +124,15 @@ def test_a_flag_shows_wherever_its_estimate_does(source):
     page = Page(replace(source, studies=[results])).html()
     assert opening.trust(results)[0] == "warn" and "some_code" in opening.findings(results)[0]
     text = section(page, "manaus-estimates")
-    assert text.count("from day 14 [!") == 2 and "Mind <this>." in text and "<this>" not in page
+    assert "from day 14 [!" in text and "[!] Flagged: some_code." in text
+    [figure] = forests("name", "Title", "", [[Line("Level", estimate(1, 1, 1) | flag)]], "ve")
+    assert ">[!]</text>" in figure.svg and "Mind <this>." in figure.legend
+    assert "Mind <this>." in text and "<this>" not in page
 
 
-@pytest.mark.parametrize("study", ["qatar", "portugal", "spain"])
-def test_the_published_and_the_sound_rules_are_shown_together(demo, study):
-    text = section(page_of(demo), f"{study}-estimates")
+@pytest.mark.parametrize("anchor", ["qatar-estimates", "spain-estimates", "portugal-analyses"])
+def test_the_published_and_the_sound_rules_are_shown_together(demo, anchor):
+    text = section(page_of(demo), anchor)
     assert text.count("The study's rules") == text.count("Sound rules") > 0
 
 
@@ -151,7 +154,8 @@ def test_any_one_analysis_makes_a_report(source):
                 table: [row for row in rows if row.get("analysis", name) == name]
                 for table, rows in results.tables.items()
             }
-            alone = replace(results, tables=tables | {"diagnostics": []})
+            tables["estimates"] = [row | {"flags": None} for row in tables["estimates"]]
+            alone = replace(results, tables=tables | {"diagnostics": [], "findings": []})
             text = section(Page(replace(source, studies=[alone])).html(), results.study.name)
             assert results.title(name) in text and "No check of bias was made" in text
             assert ("not the main analysis" in text) == (

@@ -22,6 +22,8 @@ analyses:
 CORRECTED = """
 design: rolling_cohort
 period: {start: 2021-03-01, end: 2021-10-31}
+population: {without_earlier_positive: true}
+episode: {new_only: true}
 matching: {exact: [sex]}
 exposure:
   vaccinated: {dose: 1+}

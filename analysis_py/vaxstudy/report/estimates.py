@@ -75,11 +75,11 @@ def describe(results: StudyResults, analysis: str, rows: list[Row]) -> str:
 def by_window(
     results: StudyResults, analysis: str, rows: list[Row], part: str = ""
 ) -> Iterator[Figure]:
-    """The lead analysis's overall plot comes with those that test the study's own rules."""
+    """An analysis's overall plot comes with that of its repeat under the sound rules."""
     if rows:
         yield from _by_window(results, analysis, rows, part)
-    if analysis == results.lead and not part:
-        yield from by_rules(results)
+    if not part:
+        yield from _by_rules(results, analysis)
 
 
 def _by_window(
@@ -102,19 +102,19 @@ def _by_window(
     )
 
 
-def rule_pairs(results: StudyResults) -> list[tuple[Row, Row]]:
+def rule_pairs(results: StudyResults, of: str) -> list[tuple[Row, Row]]:
     """Each estimate that is repeated under the sound rules, with its repeat."""
     keys, pairs = ("outcome", "product", "subgroup", "exposure"), []
     for name, analysis in results.study.analyses.items():
-        if isinstance(analysis, SoundRules):
-            own = grouped(results.rows("estimates", analysis=analysis.of), *keys)
+        if isinstance(analysis, SoundRules) and analysis.of == of:
+            own = grouped(results.rows("estimates", analysis=of), *keys)
             sound = grouped(results.rows("estimates", analysis=name), *keys)
             pairs += [(own[key][0], rows[0]) for key, rows in sound.items() if key in own]
     return [pair for pair in pairs if all(row["status"] != "skipped" for row in pair)]
 
 
-def by_rules(results: StudyResults) -> Iterator[Figure]:
-    study, pairs = results.study, rule_pairs(results)
+def _by_rules(results: StudyResults, analysis: str) -> Iterator[Figure]:
+    study, pairs = results.study, rule_pairs(results, analysis)
     for name in dict.fromkeys(sound["analysis"] for _, sound in pairs):
         chosen = [pair for pair in pairs if pair[1]["analysis"] == name]
         names, first = words.level_names(study, name), chosen[0][0]
@@ -126,7 +126,7 @@ def by_rules(results: StudyResults) -> Iterator[Figure]:
         yield from forests(
             f"{study.name}-rules-{name}",
             "The study's own rules beside the sound ones",
-            f"“{results.title(first['analysis'])}”, and the same model under format 2's rules: "
+            f"“{results.title(analysis)}”, and the same model under format 2's rules: "
             f"“{results.title(name)}”.",
             blocks,
             column_of(study, first),

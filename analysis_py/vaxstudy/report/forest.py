@@ -87,9 +87,9 @@ def _draw(
         cases = words.cases(row)
         room = int((_LEFT - 38 - 7 * len(cases)) / 5.8)
         mark = cautions.mark(row)
-        # A long label is cut, and never its mark.
-        wrapped = wrap(label, max(room - len(mark), 10), max_lines=2, placeholder="…") or [""]
-        wrapped[-1] = cautions.marked(wrapped[-1], row)
+        wrapped = wrap(label, max(room - len(mark), 10), max_lines=2, placeholder="…")
+        if mark:
+            canvas.text(_LEFT - 22 - 7 * len(cases), y, mark, "end", fill=GREY, font_size=11)
         for number, text in enumerate(wrapped):
             canvas.text(14, y + 14 * number, text)
         bottom = top + _STEP + 14 * (len(wrapped) > 1)

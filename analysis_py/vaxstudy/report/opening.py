@@ -51,7 +51,7 @@ def findings(results: StudyResults) -> list[str]:
     reported = [name for name in base.levels or levels if name not in results.study.nested_periods]
     last = [level, *(name for name in reported if doses[name] == doses[level])][-1]
     rows = [row for row in lead_rows(results) if row["exposure"] in (level, last)]
-    sound = {id(own): repeat for own, repeat in rule_pairs(results)}
+    sound = {id(own): repeat for own, repeat in rule_pairs(results, results.lead)}
     for row, *_ in grouped(rows, "outcome", "exposure").values():
         said.append(_sentence(results, row))
         if (repeat := sound.get(id(row))) and repeat["ratio"] is not None:
