@@ -170,6 +170,24 @@ def test_a_change_in_a_hazard_ratio_must_be_sure_and_matter(se, statistic, verdi
     assert verdicts("proportional_hazards", [row], plan, hypothesis_tests=[test]) == [verdict]
 
 
+@pytest.mark.parametrize(
+    ("matched", "left", "verdict"),
+    [
+        (900, 100, "pass"),
+        (750, 250, "inconclusive"),
+        (600, 400, "warn"),
+        (450, 550, "fail"),
+        (90, 110, "inconclusive"),
+        (20, 180, "warn"),
+        (0, 0, "fail"),
+    ],
+)
+def test_a_small_study_may_leave_more_unmatched(matched, left, verdict):
+    place = {"study": "s", "sample": "main", "stage": "unmatched", "variable": "age"}
+    sizes = [place | {"first_n": matched, "second_n": left}]
+    assert verdicts("matched_share", [estimate()], characteristics=sizes) == [verdict]
+
+
 def with_reasons(cells):
     """`cells` has those tested for symptoms, and the others, by result and doses."""
     rows = [

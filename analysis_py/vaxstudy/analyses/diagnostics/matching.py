@@ -11,6 +11,11 @@ from vaxstudy.analyses.diagnostics.verdicts import CHANCE, FAIL, LARGE, UNEVEN, 
 from vaxstudy.study.analysis import MAIN
 
 
+# With fewer, fine strata leave many without a match, and an estimate's own interval is wider than
+# any shift that comes of losing them.
+_SIZEABLE = 1000
+
+
 def _who(evidence: Evidence) -> str:
     return "the vaccinated" if evidence.study.is_cohort else "cases"
 
@@ -50,8 +55,9 @@ def matched_share(evidence: Evidence) -> Iterator[Look]:
         size = f"About {5 * round(20 * share)}%" if sample == MAIN else None
         size = size or ("Most" if share >= 0.8 else "Under four fifths")
         finding = f"{size} of {who} who were eligible are matched{place(scope)}."
-        is_few = not matched or bdtr(matched, eligible, 0.5) < CHANCE
-        is_short = bdtr(matched, eligible, 2 / 3) < CHANCE
+        is_sizeable = eligible >= _SIZEABLE
+        is_few = not matched or (is_sizeable and share < 0.5)
+        is_short = bdtr(matched, eligible, 2 / 3 if is_sizeable else 0.25) < CHANCE
         caution = "Many of the eligible are unmatched, so it describes the rest."
         verdict, is_remark = FAIL if is_few else WARN, not (is_few or is_short)
         doubt = Doubt(finding, advice, caution, Reach(names), verdict, is_remark=is_remark)
@@ -71,8 +77,9 @@ def unmatched_differ(evidence: Evidence) -> Iterator[Look]:
             verb = "changes" if worst > LARGE else "slightly changes"
             caution = f"Losing the unmatched {verb} the mix of {who} in: {moved}."
             finding = f"Losing the unmatched {verb} the mix of {who}{place(scope)} in: {moved}."
-            doubt = Doubt(finding, advice, caution, Reach(names)) if worst > LARGE else None
-            yield Look(False, worst, finding, scope, doubt, None, advice)
+            is_remark = _matched(evidence, sample)[1] < _SIZEABLE
+            doubt = Doubt(finding, advice, caution, Reach(names), is_remark=is_remark)
+            yield Look(False, worst, finding, scope, doubt if worst > LARGE else None, None, advice)
             continue
         matched, eligible = _matched(evidence, sample)
         lost = eligible - matched
