@@ -4,8 +4,10 @@ A flag is a code, and a caution says what it means. Cautions are released, so th
 no value from the data.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 
+from vaxstudy.analyses.odds_notes import FACTORS_LEFT_OUT, ONLY_CASES_CHOSEN
 from vaxstudy.findings import Finding, general
 from vaxstudy.results.tables import Results, Row, grouped
 from vaxstudy.study.formats import SOUND
@@ -16,10 +18,12 @@ from vaxstudy.study.plan import Plan
 _CHOSEN = ("chosen_control_rule", "chosen_product_rule")
 _CURED_BY_SOUND_RULES = (*_CHOSEN, "control_rule", "other_product_at_any_time", "same_illness")
 _OF_A_VARIABLE = {"unnamed_variant": "variant", "same_illness": "prior_infection"}
-_UNMATCHED = "Not adjusted for the matching factors"
 _OF_NOTES = {
-    _UNMATCHED: ("matching_ignored", "Its model leaves out a factor that the study matches on."),
-    "Only the cases were chosen by": (
+    FACTORS_LEFT_OUT: (
+        "matching_ignored",
+        "Its model leaves out a factor that the study matches on.",
+    ),
+    ONLY_CASES_CHOSEN: (
         "only_cases_chosen",
         "Its cases are chosen by something that its controls are not.",
     ),
@@ -55,7 +59,7 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
             mark(concerned, None if one.code in _CHOSEN else one.code, general(one.code))
         is_crude = not getattr(study.base(name), "adjust_for", None)
         for words, (code, caution) in _OF_NOTES.items():
-            if not (is_crude and words == _UNMATCHED):
+            if not (is_crude and words == FACTORS_LEFT_OUT):
                 mark((row for row in rows if words in (row.get("note") or "")), code, caution)
     for row in estimates:
         row |= {"flags": row.get("flags"), "cautions": row.get("cautions")}
@@ -66,7 +70,8 @@ def _is_of(finding: Finding, row: Row) -> bool:
         return False
     if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
         return False
-    sample = row["sample"].partition("#")[0]
+    # A repeat, or a sample under the sound rules, has no findings of its own.
+    sample = re.sub(rf"(#\d+|{SOUND})$", "", row["sample"])
     return finding.sample in (None, sample) and finding.outcome in (None, row["outcome"])
 
 

@@ -10,7 +10,6 @@ from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
 from vaxstudy.analyses.diagnostics.verdicts import CHANCE, FAIL, LARGE, UNEVEN, WARN, Doubt, Look, Z
 from vaxstudy.study.analysis import MAIN
 
-
 # With fewer, fine strata leave many without a match, and an estimate's own interval is wider than
 # any shift that comes of losing them.
 _SIZEABLE = 1000
