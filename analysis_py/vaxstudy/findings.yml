@@ -420,11 +420,36 @@ any_positive:
   what: By format 1's default, infections were counted that only repeat a recent positive.
   effect: The recently infected are seldom vaccinated, so VE is too high.
   setting: "Add `episode: {new_only: true}`, or `format: 2`; or `false`, to keep the rule."
-entry_in_episode:
+false_negative:
   grade: doubt
-  what: Pairs have a member who tested positive so shortly before time zero that they cannot yet be infected anew.
-  effect: Most are controls, so VE is too low.
-  setting: "Add `population: {without_earlier_positive: true}`; or `false`, to keep them."
+  what: More controls test positive within a week than in the week after. That many were probably infected already.
+  effect: Cases among the controls pull VE towards 0.
+  setting: "Add `controls: {no_positive_days_after: 7}`; or 0, to keep them."
+earlier_infection:
+  grade: doubt
+  what: In one arm, more had tested positive before time zero than in the other, by this many pairs.
+  effect: They are partly immune. VE is too low if they are the controls, and too high if the vaccinated.
+  setting: "Add `population: {without_earlier_positive: true}`."
+untested_death:
+  grade: doubt
+  what: Deaths of the disease follow no positive test, and so keep their own date.
+  effect: If the ill put off their dose, these deaths make VE too high.
+  setting: "An outcome with `within_days_of_positive` counts only those that were tested."
+competing_infection:
+  grade: warn
+  what: Risks of an outcome that is dated by its test treat a milder infection as the end of follow-up.
+  effect: Risks and their difference are too high, by about half the share who are infected. Hazard ratios are not affected.
+  setting: "Where infection is common, also report the risks of an outcome with `dated_by_test: false`."
+admission_before_test:
+  grade: doubt
+  what: Admissions came up to 3 days before their positive test, and do not count.
+  effect: Rates are too low, and so is VE if the unvaccinated are more often first tested in hospital.
+  setting: "Add `episode: {days_before: 3}`, or write another number."
+admission_of_any_cause:
+  grade: doubt
+  what: Many admissions have no positive test near them, so the table seems to hold every cause. Nothing says which are for the disease.
+  effect: Unrelated admissions after a positive test pull VE towards that against infection.
+  setting: "Supply `admissions.for_disease`, or in a cohort `diagnosis_codes` and `episode.diagnoses`."
 admission_for_other_reason:
   grade: doubt
   what: Admissions near a positive test count, though the data says that they were for another reason.

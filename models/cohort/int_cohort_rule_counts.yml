@@ -5,19 +5,25 @@ models:
       - {name: records, data_tests: [not_null]}
 
 unit_tests:
-  - name: an_episode_lasts_89_days_and_an_admission_is_late_from_day_61
+  - name: a_positive_counts_as_earlier_up_to_the_day_before_time_zero
     model: int_cohort_rule_counts
     given:
       - input: ref('int_samples')
-        rows: [{sample_id: 1, reinfection_days: 90, start_date: 2021-01-01, last_date: 2021-12-31}]
-      - {input: ref('study_outcomes'), rows: [{sample_id: 1, outcome: o, event: positive_test}]}
+        rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-01-01, last_date: 2021-12-31}]
+      - input: ref('study_outcomes')
+        format: csv
+        rows: |
+          sample_id,outcome,event,dated_by_test,is_redated
+          1,infection,positive_test,false,false
+          1,death,death,true,false
+          1,death,death,false,true
       - input: ref('int_cohort_pairs')
         format: csv
         rows: |
-          sample_id,pair_id,time_zero,vaccinated_id,control_id
-          1,1,2021-01-01,a,b
-          1,2,2021-03-31,b,a
-          1,3,2021-04-01,b,a
+          sample_id,time_zero,vaccinated_id,control_id
+          1,2021-01-01,b,a
+          1,2021-01-02,b,a
+          1,2021-01-06,c,a
       - input: ref('int_episodes')
         format: csv
         rows: |
@@ -27,26 +33,29 @@ unit_tests:
       - input: ref('int_member_ends')
         format: csv
         rows: |
-          sample_id,person_id,outcome,time_zero,last_day
-          1,a,o,2021-01-01,0
-          1,c,o,2021-01-01,4
+          sample_id,person_id,outcome,is_redated,time_zero,last_day,event
+          1,a,infection,false,2021-01-01,0,true
+          1,c,infection,false,2021-01-01,4,true
+          1,a,death,false,2021-01-01,0,true
+          1,a,death,true,2021-01-01,20,true
+          1,b,death,false,2021-01-01,20,true
+          1,c,death,false,2021-01-01,4,false
       - input: ref('int_episode_admissions')
         format: csv
         rows: |
-          sample_id,person_id,sample_date,admission_date,is_counted,for_disease,diagnosis_codes
-          1,day_60,2021-01-01,2021-03-02,true,true,
-          1,day_61,2021-01-01,2021-03-03,true,false,J12
-          1,retested,2021-01-01,2021-03-03,true,true,J12
-          1,retested,2021-03-01,2021-03-03,true,true,J12
-          1,unlisted,2021-01-01,2021-01-01,false,false,S72
-          1,before,2020-12-01,2020-12-31,true,false,
+          sample_id,person_id,admission_date,is_counted,diagnosis_codes
+          1,uncoded,2021-12-31,true,
+          1,retested,2021-03-03,true,J12
+          1,retested,2021-03-03,true,J12
+          1,unlisted,2021-01-01,false,S72
+          1,before,2020-12-31,true,
     expect:
       format: csv
       rows: |
         code,records,out_of
-        entry_in_episode,1,3
+        only_control_had_it,1,3
+        only_vaccinated_had_it,0,3
         repeat_positive,1,2
-        no_diagnosis,1,4
-        other_diagnosis,1,3
-        other_reason,1,3
-        late_admission,1,3
+        untested_death,1,2
+        no_diagnosis,1,3
+        other_diagnosis,1,2

@@ -2,9 +2,10 @@
 with
 
 counts as (
+    select * from {{ ref('int_admission_rule_counts') }}
     {%- for design in var('designs', ['test_negative', 'cohort']) %}
-    {{ 'union all' if not loop.first }}
-    select sample_id, code, records, out_of from {{ ref('int_' ~ design ~ '_rule_counts') }}
+    union all
+    select * from {{ ref('int_' ~ design ~ '_rule_counts') }}
     {%- endfor %}
 )
 

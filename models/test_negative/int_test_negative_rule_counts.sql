@@ -31,4 +31,6 @@ tests as (
     ],
     'recent_prior_infection': ["fate = 'kept'", 'prior_infection and days_since_infection < 90'],
     'repeat_positive': ["fate = 'kept' and is_case", 'days_since_positive < reinfection_days'],
+    'week_before_positive': ["fate = 'kept' and not is_case", 'days_to_positive between 1 and 7'],
+    'week_before_that': ["fate = 'kept' and not is_case", 'days_to_positive between 8 and 14'],
 }}) }}

@@ -12,17 +12,17 @@ unit_tests:
       - input: ref('int_test_look_backs')
         format: csv
         rows: |
-          sample_id,test_id,result,excluded_by,precedes_a_case,prior_infection,days_since_infection,days_since_positive
-          1,before_case,negative,control_has_positive,true,,,
-          1,after_case,negative,control_has_positive,false,,,
-          1,fourth,negative,,,,,
-          1,day_5,negative,,,false,5,5
-          1,day_6,negative,,,false,6,6
-          1,spent,negative,,,true,200,200
-          1,day_89,positive,,,true,89,89
-          1,day_90,positive,,,true,90,90
-          1,product_later,positive,,,,,
-          1,product_before,positive,,,,,
+          sample_id,test_id,result,excluded_by,precedes_a_case,prior_infection,days_since_infection,days_since_positive,days_to_positive
+          1,before_case,negative,control_has_positive,true,,,,
+          1,after_case,negative,control_has_positive,false,,,,
+          1,fourth,negative,,,,,,
+          1,day_5,negative,,,false,5,5,7
+          1,day_6,negative,,,false,6,6,8
+          1,spent,negative,,,true,200,200,15
+          1,day_89,positive,,,true,89,89,
+          1,day_90,positive,,,true,90,90,
+          1,product_later,positive,,,,,,
+          1,product_before,positive,,,,,,
       - input: ref('int_test_selection')
         format: csv
         rows: |
@@ -45,3 +45,5 @@ unit_tests:
         later_product,1,7
         recent_prior_infection,1,5
         repeat_positive,1,2
+        week_before_positive,1,3
+        week_before_that,1,3

@@ -49,6 +49,7 @@ seeds:
         reinfection_days: integer
         new_episodes_only: boolean
         admission_code_list: varchar(200)
+        counts_admissions: boolean
         age_caliper: integer
         date_caliper: integer
         controls_per_case: integer

@@ -46,9 +46,11 @@ def test_a_windows_own_pairs(demo):
 def test_the_pairs_at_risk_at_full_vaccination(demo):
     members = demo.query("""
         select members.*, start_day, coalesce(flu.band, '0') as flu,
-            max(age) filter (is_vaccinated) over (partition by pair_id) as pairs_age
+            min(age) filter (is_vaccinated or pool = 2) over (partition by pair_id) as pairs_age
         from marts.cohort_followup as followup
         inner join marts.cohort_members as members using (study, sample, pair_id, is_vaccinated)
+        inner join (select study, sample, pair_id, pool from marts.cohort_pairs)
+            using (study, sample, pair_id)
         left join (from marts.cohort_covariates where covariate = 'influenza_vaccines') as flu
             using (study, sample, pair_id, is_vaccinated)
         where outcome = 'infection' and exposure = 'full' and members.product = 'BNT162b2'

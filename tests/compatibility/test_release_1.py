@@ -124,8 +124,11 @@ def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(release
     now = pd.DataFrame(results.rows("estimates")).query("study != 'influenza'")
     for column in ("study", "analysis", "outcome", "product", "subgroup", "exposure"):
         assert list(now[column]) == list(then[column])
-    is_changed = then.eval(STRADDLED) & (then["sets"] != now["sets"].astype(float).to_numpy())
-    assert 0 < is_changed.sum() < len(then) / 10
+    is_changed = then.eval(STRADDLED) & (then["sets"] > now["sets"].astype(float).to_numpy())
+    # The choice of confounders serves all the periods of a cell.
+    cells = then[["study", "analysis", "outcome", "product", "subgroup"]].apply(tuple, axis=1)
+    is_changed = cells.isin(cells[is_changed.fillna(False)])
+    assert 0 < is_changed.sum() < then.eval(STRADDLED).sum()
     then, now = then[~is_changed], now[~is_changed.to_numpy()]
     assert list(now["status"]) == list(then["status"])
     assert list(now["ratio"].astype(float)) == pytest.approx(list(then["ratio"]), nan_ok=True)

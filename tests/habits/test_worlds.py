@@ -105,10 +105,10 @@ def test_a_repeated_positive_is_no_new_infection(fit):
     tables, study = worlds.repeated_swabs(), overlay(COHORT, {"population": None})
     old, new = fit(tables, study), fit(tables, study, format=2)
     assert old.error(0, "early") > 4 and "any_positive" in old.flags("early")
-    assert "any_positive" not in new.replay.codes() and "entry_in_episode" in new.flags()
-    mended = fit(tables, study, format=2, **advice(new, "entry_in_episode"))
+    assert "any_positive" not in new.replay.codes() and "earlier_infection" in new.flags()
+    mended = fit(tables, study, format=2, **advice(new, "earlier_infection"))
     assert abs(mended.error(0)) < 3 and abs(mended.error(0, "early")) < 3
-    assert "entry_in_episode" not in mended.replay.codes()
+    assert "earlier_infection" not in mended.replay.codes()
 
 
 ADMISSION = overlay(
@@ -136,7 +136,10 @@ def test_an_admission_needs_its_diagnosis_and_without_one_is_warned_of(fit):
 def test_admissions_for_other_reasons_are_warned_of(fit):
     tables = worlds.unrelated_admissions("for_disease")
     every = fit(tables, ADMISSION, episode=None)
-    assert {"admission_for_other_reason", "late_admission"} <= set(every.flags())
+    assert "admission_for_other_reason" in every.flags()
+    unmarked = tables | {"admissions": tables["admissions"].drop(columns="for_disease")}
+    flags = fit(unmarked, ADMISSION, episode=None).flags()
+    assert {"admission_of_any_cause", "late_admission"} <= set(flags)
     ours = fit(tables, ADMISSION, outcomes={"admission": {"of_disease": True}})
     assert abs(ours.error(90)) < 3 and "admission_for_other_reason" not in ours.replay.codes()
 
@@ -157,3 +160,60 @@ def test_the_time_before_dose_2_chooses_its_own_confounders(fit):
         "full": "later",
         "early": "visits",
     }
+
+
+def _adjusted(name):
+    return {"analyses": {"main": {"adjust_for": name}}}
+
+
+UNINFECTED = {"population": {"without_earlier_positive": True}}
+SYMPTOMS = {"where": {"symptomatic": True}}
+ADMITTED = {"outcomes": {"infection": {"cases": {"severity": "admitted"}}}}
+RECENT = {"cases": {"no_positive_days_before": 89}} | _adjusted("prior_infection")
+EARLY = {"episode": {"days_before": 3}}
+# The world, its VE, a plain study, the flag that it must get, and the change that mends it.
+FOOLED = [
+    (worlds.recent_wave, 50, TESTS, "balance", RECENT),
+    (worlds.old_infections, 50, TESTS, "balance", _adjusted("prior_infection")),
+    (worlds.old_infections, 50, COHORT | {"population": {}}, "earlier_infection", UNINFECTED),
+    (worlds.falling_wave, 50, TESTS | {"matching": {}}, "balance", _adjusted("week")),
+    (worlds.screened_carers, 50, TESTS, "balance", {"population": SYMPTOMS}),
+    (
+        worlds.screened_carers,
+        50,
+        TESTS | {"cases": SYMPTOMS},
+        "only_cases_chosen",
+        {"controls": SYMPTOMS},
+    ),
+    (
+        worlds.negative_first,
+        70,
+        TESTS,
+        "false_negative",
+        {"controls": {"no_positive_days_after": 7}},
+    ),
+    (worlds.swabbed_on_the_ward, 50, TESTS | ADMITTED, "admission_before_test", EARLY),
+    (worlds.swabbed_on_the_ward, 50, ADMISSION, "admission_before_test", EARLY),
+]
+
+
+@pytest.mark.parametrize(
+    ("world", "ve", "study", "flag", "mend"),
+    FOOLED,
+    ids=[f"{world.__name__}-{flag}" for world, _, _, flag, _ in FOOLED],
+)
+def test_what_fools_a_plain_study_is_flagged_until_it_is_mended(fit, world, ve, study, flag, mend):
+    tables = world()
+    plain, mended = fit(tables, study, format=2), fit(tables, study, format=2, **mend)
+    assert abs(plain.error(ve)) > 3 and flag in plain.flags()
+    assert abs(mended.error(ve)) < 3 and flag not in mended.flags()
+
+
+def test_what_dating_by_the_test_cannot_mend_is_warned_of(fit):
+    death = {"death": {"event": "death", "of_disease": True}}
+    risks = {"model": "kaplan_meier", "outcomes": "death", "days": [90]}
+    analyses = {"main": {"outcomes": "death"}, "risks": risks}
+    fitted = fit(worlds.deferred_doses(0.5), COHORT, format=2, outcomes=death, analyses=analyses)
+    assert fitted.replay.found("untested_death").share == pytest.approx(0.5, abs=0.1)
+    assert "untested_death" in fitted.flags() and "competing_infection" not in fitted.flags()
+    assert "competing_infection" in fitted.replay.codes("warn")

@@ -46,11 +46,12 @@ class World:
     def offer(self, uptake, within):
         self.dose = np.where(self.chance(uptake), self.rng.integers(0, within, self.size), NEVER)
 
-    def infect(self, risk, ratio):
+    def infect(self, risk, ratio, wave=lambda day: 1):
         """`risk` is about that of the unvaccinated over the study. The dose acts from day 14."""
         self.ill = np.full(self.size, NEVER)
         for day in reversed(range(DAYS)):
-            self.ill[self.chance(risk / DAYS * np.where(day >= self.dose + 14, ratio, 1))] = day
+            hazard = wave(day) * risk / DAYS
+            self.ill[self.chance(hazard * np.where(day >= self.dose + 14, ratio, 1))] = day
 
     def defer(self, days):
         is_put_off = (self.ill < self.dose) & (self.dose < self.ill + days)
@@ -77,6 +78,78 @@ class World:
         self.add("vaccinations", "dose_date", self.dose, product=self.product)
         tables = {name: pd.concat(rows) for name, rows in self.rows.items() if rows}
         return tables | {"persons": pd.DataFrame({"person_id": self.everyone} | self.persons)}
+
+
+def recent_wave():
+    """VE 50. A quarter fell ill in the 60 days before the study: they are immune, and less keen."""
+    world = World(30_000)
+    had_it = world.chance(0.25)
+    world.offer(np.where(had_it, 0.2, 0.65), 40)
+    world.infect(np.where(had_it, 0, 0.3), 0.5)
+    world.swab(np.where(had_it, -world.rng.integers(1, 61, world.size), NEVER), "positive")
+    world.swab(world.ill, "positive")
+    world.negatives(1)
+    return world.tables()
+
+
+def old_infections():
+    """VE 50. Three in ten fell ill last year: they are nearly immune, and less keen."""
+    world = World(30_000)
+    had_it = world.chance(0.3)
+    world.offer(np.where(had_it, 0.15, 0.55), 40)
+    world.infect(np.where(had_it, 0.03, 0.3), 0.5)
+    world.swab(np.where(had_it, -300, NEVER), "positive")
+    world.swab(world.ill, "positive")
+    world.negatives(1)
+    return world.tables()
+
+
+def falling_wave():
+    """VE 50. The wave falls as the campaign rises."""
+    world = World(30_000)
+    world.offer(0.8, 150)
+    world.infect(0.5, 0.5, lambda day: np.exp(-day / 60))
+    world.swab(world.ill, "positive")
+    world.negatives(1)
+    return world.tables()
+
+
+def screened_carers():
+    """VE 50. A fifth work in care: they are more vaccinated, and are screened without symptoms."""
+    world = World(30_000)
+    is_carer = world.chance(0.2)
+    world.offer(np.where(is_carer, 0.95, 0.45), 40)
+    world.infect(0.2, 0.5)
+    world.swab(world.ill, "positive", symptom_onset_date=dates(world.ill - 2))
+    who, days = world.scatter(0.5)
+    world.swab(days, "negative", who, symptom_onset_date=dates(days - 2))
+    world.negatives(np.where(is_carer, 4, 0))
+    return world.tables()
+
+
+def negative_first():
+    """VE 70. Most infections test negative two days before they test positive."""
+    world = World(30_000)
+    world.offer(0.6, 40)
+    world.infect(0.3, 0.3)
+    world.swab(world.ill, "positive")
+    world.swab(np.where(world.chance(0.7), world.ill - 2, NEVER), "negative", kind="antigen")
+    world.negatives(0.3)
+    return world.tables()
+
+
+def swabbed_on_the_ward():
+    """VE 50. Of those admitted, most unvaccinated and few vaccinated are first tested next day."""
+    world = World(30_000)
+    world.offer(0.5, 20)
+    world.infect(0.3, 0.5)
+    is_severe = world.chance(0.3)
+    is_late = is_severe & world.chance(np.where(world.ill >= world.dose, 0.2, 0.6))
+    world.swab(np.where(is_late, world.ill + 5, world.ill), "positive")
+    world.negatives(1)
+    admitted = np.where(is_severe, world.ill + 4, NEVER)
+    world.add("admissions", "admission_date", admitted, for_disease=True)
+    return world.tables()
 
 
 def care_seekers():
@@ -128,7 +201,7 @@ def antigen_first():
     return world.tables()
 
 
-def deferred_doses():
+def deferred_doses(tested=1):
     """An inert vaccine, which nobody takes within 90 days of an infection. Death takes 20 days."""
     world = World(40_000)
     world.offer(0.9, 100)
@@ -137,7 +210,8 @@ def deferred_doses():
     death = np.where(world.chance(0.5) & (world.ill + 20 < DAYS), world.ill + 20, NEVER)
     world.dose[world.dose > death] = NEVER
     world.persons["death_date"] = dates(death)
-    world.swab(world.ill, "positive")
+    world.persons["died_of_disease"] = death < NEVER
+    world.swab(np.where(world.chance(tested), world.ill, NEVER), "positive")
     world.swab([DAYS - 1], "negative", [np.argmax(death)])
     return world.tables()
 

@@ -159,7 +159,7 @@ def test_any_one_analysis_makes_a_report(source):
             text = section(Page(replace(source, studies=[alone])).html(), results.study.name)
             assert results.title(name) in text and "No check of bias was made" in text
             assert ("not the main analysis" in text) == (
-                name != "main" and bool(tables["estimates"])
+                name != "main" and any(row["status"] != "skipped" for row in tables["estimates"])
             )
 
 

@@ -40,7 +40,7 @@ def test_the_manifest_says_what_went_in(demo, registry):
         assert file["sha256"] == hashlib.sha256((registry / file["path"]).read_bytes()).hexdigest()
     study = demo.manifest["studies"]["argentina"]
     assert len(demo.manifest["inputs"]) == 5 and study["seed"] == 1
-    assert len(set(study["fingerprints"].values())) == 3 and "Castelli" in study["text"]
+    assert len(set(study["fingerprints"].values())) == 4 and "Castelli" in study["text"]
     assert all((demo.folder / name).is_file() for name in demo.manifest["files"])
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from vaxstudy.analyses.odds_notes import FACTORS_LEFT_OUT, ONLY_CASES_CHOSEN
 from vaxstudy.findings import Finding, general
 from vaxstudy.results.tables import Results, Row, grouped
+from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.formats import SOUND
 from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.plan import Plan
@@ -57,7 +58,7 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
             needs = _needs(one)
             concerned = (r for r in rows if needs <= reads or needs <= _of_subgroup(plan, r))
             mark(concerned, None if one.code in _CHOSEN else one.code, general(one.code))
-        is_crude = not getattr(study.base(name), "adjust_for", None)
+        is_crude = name != MAIN and not getattr(study.base(name), "adjust_for", None)
         for words, (code, caution) in _OF_NOTES.items():
             if not (is_crude and words == FACTORS_LEFT_OUT):
                 mark((row for row in rows if words in (row.get("note") or "")), code, caution)
@@ -66,7 +67,8 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
 
 
 def _is_of(finding: Finding, row: Row) -> bool:
-    if finding.code == "engine":  # It changes the draw at most, and any draw is as good.
+    # The engine changes the draw at most, and any draw is as good. Risks are not among these rows.
+    if finding.code in ("engine", "competing_infection"):
         return False
     if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
         return False

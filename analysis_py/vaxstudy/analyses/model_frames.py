@@ -14,7 +14,7 @@ from vaxstudy.errors import InputError, suggest
 from vaxstudy.results.identifiers import MISSING
 from vaxstudy.results.run import Published, Run
 from vaxstudy.results.tables import Row
-from vaxstudy.study.analysis import ALL, OddsRatios, OnSample
+from vaxstudy.study.analysis import ALL, OddsRatios, OnSample, OtherRules, SoundRules
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.rows import bands
 from vaxstudy.study.windows import REFERENCE
@@ -59,7 +59,9 @@ def _task(run: Run, study: str, name: str, outcome: str) -> Task[Any]:
     done = run.table("analyses").query("study == @study")
     _one_of("analysis", name, list(done["analysis"]))
     rules = run.studies[study]
-    analysis = rules.analyses[name]
+    analysis: object = rules.analyses[name]
+    if isinstance(analysis, SoundRules | OtherRules):
+        analysis = rules.base(name)
     if not isinstance(analysis, OnSample):
         hint = f" It builds on {analysis.of}." if hasattr(analysis, "of") else ""
         raise InputError(f"{name} is fitted on no rows of its own.{hint}")

@@ -60,14 +60,20 @@ def selections(task: Task[OddsRatios], tests: Tests, outcome: str) -> Iterator[S
     frame, number = tests.frame, task.analysis.outcomes.index(outcome)
     is_case = _flag(frame, "is_case")
     counted = _flag(frame, f"tests{number}") & (_flag(frame, f"cases{number}") | ~is_case)
-    unmatched = _unmatched_for_cases(task, outcome)
+    rules, sample = task.study.outcomes[outcome], task.marts.sample
+    unmatched = _unmatched_for_cases(task, rules.cases, rules.tests)
+    of_sample = []
+    if sample.design == "test_negative":
+        of_controls = sample.population.where | sample.controls.where | rules.tests
+        of_sample = _unmatched_for_cases(task, sample.cases.where, of_controls)
     for subgroup, conditions in _subgroups(task):
         inside, lost = _inside(task, frame, conditions)
         shared = [task.study.outcomes[outcome].tests, *(one.for_controls for one in conditions)]
         notes = odds_notes.factors_left_out(task, shared)
+        notes += odds_notes.only_cases_chosen(of_sample, "population.where")
         notes += odds_notes.no_control_has([name for one in conditions for name in one.of_cases])
         if (counted & inside & ~_flag(frame, f"cases{number}")).any():
-            notes += odds_notes.only_cases_chosen(unmatched)
+            notes += odds_notes.only_cases_chosen(unmatched, "tests:")
         if lost.any() and (counted & lost & _in_sets_with(frame, counted & is_case)).any():
             names = dict.fromkeys(name for one in conditions for name in one.for_controls)
             notes.append(subgroups.cost_note(names, is_cohort=False))
@@ -153,14 +159,13 @@ def _inside(
     return sets & controls, sets & ~controls
 
 
-def _unmatched_for_cases(task: Task[OddsRatios], outcome: str) -> list[str]:
-    """The variables by which an outcome chooses its cases, though controls differ in them too."""
-    rules, marts = task.study.outcomes[outcome], task.marts
-    exempt = {*subgroups.of_cases_alone(marts, rules.cases)}
-    exempt |= {name for name, test in rules.tests.items() if rules.cases.get(name) == test}
+def _unmatched_for_cases(task: Task[OddsRatios], of_cases: Where, of_controls: Where) -> list[str]:
+    """The variables by which cases alone are chosen, though controls differ in them too."""
+    exempt = {*subgroups.of_cases_alone(task.marts, of_cases)}
+    exempt |= {name for name, test in of_controls.items() if of_cases.get(name) == test}
     if task.analysis.model == "conditional_logistic":
-        exempt |= subgroups.matched(marts.sample.matching)
-    return list(subgroups.for_controls(rules.cases, exempt))
+        exempt |= subgroups.matched(task.marts.sample.matching)
+    return list(subgroups.for_controls(of_cases, exempt))
 
 
 def _in_sets_with(frame: pd.DataFrame, marked: np.ndarray) -> np.ndarray:

@@ -13,10 +13,10 @@ FACTORS_LEFT_OUT = "Not adjusted for the matching factors"
 PERSONS_RECUR = "The interval allows for persons with several tests."
 
 
-def only_cases_chosen(variables: Collection[str]) -> list[str]:
+def only_cases_chosen(variables: Collection[str], key: str) -> list[str]:
     text = (
         f"{ONLY_CASES_CHOSEN} {', '.join(variables)}, so they are compared with controls of every "
-        "kind: put the condition under `tests:` to choose the controls too."
+        f"kind: put the condition under `{key}` to choose the controls too."
     )
     return [text] if variables else []
 

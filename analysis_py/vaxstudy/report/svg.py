@@ -65,7 +65,8 @@ class Canvas:
 
     def text(self, x: float, y: float, words: str, anchor: str | None = None, **style: Any) -> None:
         """`y` is the middle of the line."""
-        self._marks.append(tag("text", words, x=x, y=y + 4, text_anchor=anchor, **style))
+        if words:
+            self._marks.append(tag("text", words, x=x, y=y + 4, text_anchor=anchor, **style))
 
     def line(self, *points: Point, stroke: str = INK, **style: Any) -> None:
         self._marks.append(tag("path", d=_path(points), stroke=stroke, fill="none", **style))

@@ -19,7 +19,7 @@ from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.formats import SOUND
 from vaxstudy.study.loader import StudyFile
-from vaxstudy.study.outcomes import Covariate, Outcome
+from vaxstudy.study.outcomes import HOSPITAL, Covariate, Outcome
 from vaxstudy.study.references import named_variables, sample_place
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -161,6 +161,24 @@ class Plan:
     def without(self) -> list[str]:
         """The study's optional columns that the data lacks."""
         return [name for name in self.study.optional if not self.available([name])]
+
+    def conditions(self, sample: str) -> list[Where]:
+        """Every one that bears on an estimate of the sample."""
+        study, wheres = self.study, list(self.sample(sample).filters.values())
+        for analysis in self.readers[sample]:
+            across = analysis.interaction if isinstance(analysis, OddsRatios) else []
+            wheres += [study.subgroups.get(name, {}) for name in (*analysis.subgroups, *across)]
+            for outcome in map(study.outcomes.__getitem__, analysis.outcomes):
+                wheres += [outcome.cases, outcome.tests]
+        return wheres
+
+    def counts_admissions(self, sample: str) -> bool:
+        """Whether an outcome is an admission that `episode` ties to a positive test."""
+        if self.study.is_cohort:
+            followed = (name for analysis in self.readers[sample] for name in analysis.followed)
+            return any(self.study.outcomes[name].event in HOSPITAL for name in followed)
+        graded = (where["severity"] for where in self.conditions(sample) if "severity" in where)
+        return any(test.none_of or set(test.values) - {"fatal"} for test in graded)
 
     def variable(self, name: str) -> Variable:
         return variable(name, frozenset(self.study.input.numbers))

@@ -30,7 +30,7 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
                     names
                     | _settings(sample)
                     | _disease(plan, sample, histories)
-                    | {"extracted": extracted}
+                    | {"extracted": extracted, "counts_admissions": plan.counts_admissions(name)}
                 ],
                 "factors": _factors(sample),
                 "filters": _filters(sample),

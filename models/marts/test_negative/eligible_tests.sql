@@ -13,7 +13,8 @@ select
     tests.days_since_dose,
     tests.symptom_onset_date,
     {{ variable_columns('tests', 'tests') }}
-    selection.stratum
+    selection.stratum,
+    tests.days_since_positive
 from {{ ref('int_test_candidates') }} as tests
 inner join {{ ref('int_test_selection') }} as selection
     on tests.sample_id = selection.sample_id and tests.test_id = selection.test_id

@@ -55,6 +55,9 @@ models:
       - name: stratum
         data_type: string
         description: A key shared by the tests that agree on every exact matching factor.
+      - name: days_since_positive
+        data_type: integer
+        description: Days since the person's last positive of a studied type, if they had one.
 
 unit_tests:
   - name: a_test_is_eligible_only_in_the_samples_that_keep_it

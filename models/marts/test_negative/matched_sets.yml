@@ -55,6 +55,9 @@ models:
       - name: stratum
         data_type: string
         description: A key shared by the tests that agree on every exact matching factor.
+      - name: days_since_positive
+        data_type: integer
+        description: Days since the person's last positive of a studied type, if they had one.
       - name: set_id
         data_type: string
         description: 'The set, unique within the sample: its case''s test_id, or its stratum if it takes all controls.'

@@ -48,6 +48,7 @@ described as (
         ) as symptomatic,
         look_backs.prior_infection,
         look_backs.infection_before_start,
+        look_backs.days_since_positive,
         tests.earlier_records - coalesce(ignored.earlier_tests, 0) as earlier_records,
         coalesce(severities.severity, 'none') as severity,
         coalesce(doses.dose_number, 0) as doses_received,

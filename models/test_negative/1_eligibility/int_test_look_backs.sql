@@ -49,6 +49,7 @@ select
     looked.result,
     {{ days_between('looked.first_infected_on', 'looked.index_date') }} as days_since_infection,
     {{ days_between('looked.last_positive_on', 'looked.index_date') }} as days_since_positive,
+    {{ days_between('looked.index_date', 'looked.next_positive_on') }} as days_to_positive,
     coalesce(looked.index_date < looked.first_case_on, false) as precedes_a_case,
     case
         when looked.result = 'negative' and samples.design = 'case_case' then 'not_positive'

@@ -10,8 +10,10 @@ from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
 from vaxstudy.analyses.diagnostics.verdicts import CHANCE, LARGE, UNEVEN, Doubt, Look, Z
 from vaxstudy.results.tables import Row
 from vaxstudy.stats.descriptive import compare_categorical, compare_numeric
-from vaxstudy.study.analysis import OnSample
 from vaxstudy.study.sample import Sample
+
+# No variable's own name has a space.
+_RECENT = "a recent positive"
 
 
 class Gap(NamedTuple):
@@ -52,12 +54,28 @@ def balance(evidence: Evidence) -> Iterator[Look]:
             for variable, gap in gaps.items():
                 if gap.size > UNEVEN:
                     gaps[variable] = gap.with_other(_links(evidence, sample, variable)[1])
+            gaps |= _unlisted(evidence, sample, {*gaps})
+        lead = next(iter(evidence.fitted), "")
+        if lead in evidence.samples[sample] and lead not in names:
+            # `logistic` ignores the sets, but what differs within them confounds it too.
+            names.insert(0, lead)
         for name in names:
             yield _balance(evidence, name, {"sample": sample, "analysis": name}, gaps)
 
 
+def _unlisted(evidence: Evidence, sample: str, listed: set[str]) -> dict[str, Gap]:
+    """What confounds tests so often that it is checked whether or not the study names it."""
+    rules = evidence.plan.sample(sample)
+    names = [*evidence.plan.available(["week", "prior_infection", "symptomatic"]), _RECENT]
+    held = {*listed, *rules.matching.exact}
+    held |= set() if rules.matching.within.date is None else {"week"}
+    return {
+        name: Gap.with_other(*_links(evidence, sample, name)) for name in names if name not in held
+    }
+
+
 def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) -> Look:
-    adjusted, is_lead = _adjusted(evidence.analyses[name]), name == next(iter(evidence.fitted))
+    adjusted, is_lead = _adjusted(evidence, name), name == next(iter(evidence.fitted))
     free = [gap for variable, gap in gaps.items() if variable not in adjusted]
     looks = max(len(free), 1)
     sure = [v for v, gap in gaps.items() if gap.size > UNEVEN and gap.p_value * looks < CHANCE]
@@ -72,7 +90,8 @@ def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) ->
     doubt = Doubt(
         f"After matching, standardised differences over 0.1 remain in: {', '.join(sure)}. "
         f"Not adjusted for{place(scope)}: {', '.join(left)}.",
-        "Match on or adjust for those that bear on both vaccination and the outcome.",
+        "Match on or adjust for those that bear on both vaccination and the outcome."
+        + f" For {_RECENT}, add `cases: {{no_positive_days_before: 89}}`." * (_RECENT in left),
         f"It is not adjusted for what differs after matching: {', '.join(left)}.",
         Reach(evidence.with_derived(name)),
         # The variables are those of `main`. Other analyses vary its rules by design, and may
@@ -94,9 +113,15 @@ def _held(sample: Sample) -> set[str]:
     return held | ({"age"} if has_ages and sample.matching.controls_per_case != 1 else set())
 
 
-def _adjusted(base: OnSample) -> set[str]:
-    imputed = getattr(base, "impute", None)
+def _adjusted(evidence: Evidence, name: str) -> set[str]:
+    base = evidence.analyses[name]
+    rules, imputed = evidence.plan.sample(base.sample), getattr(base, "impute", None)
     names = {*base.adjust_for, *([imputed.variable] if imputed else [])}
+    if all("symptomatic" in evidence.study.outcomes[outcome].tests for outcome in base.outcomes):
+        names.add("symptomatic")
+    is_covered = rules.tests.prior_infection.min_days_before < rules.episode.reinfection_days
+    if is_covered and "prior_infection" in {*names, *rules.matching.exact}:
+        names.add(_RECENT)
     return names | ({"age", "age_group"} if names & {"age", "age_group"} else set())
 
 
@@ -140,9 +165,13 @@ def _holds_reason(evidence: Evidence, name: str) -> bool:
 def _links(evidence: Evidence, sample: str, variable: str) -> tuple[Gap, Gap]:
     """How a variable differs by the test's result, and among controls by vaccination."""
     marts = evidence.marts(sample)
+    value = marts.value(variable)
+    if variable == _RECENT:
+        days = marts.sample.episode.reinfection_days
+        value = f"case when records.days_since_positive < {days} then 'yes' else 'no' end"
     counts = marts.query(f"""
         select is_case, is_vaccinated, given, count(*) as n from (
-            select is_case, doses_received > 0 as is_vaccinated, {marts.value(variable)} as given
+            select is_case, doses_received > 0 as is_vaccinated, {value} as given
             from {marts["matched_sets"]} as records) as chosen
         group by is_case, is_vaccinated, given""")
     counts = counts.astype({"is_case": bool, "is_vaccinated": bool})

@@ -5,18 +5,21 @@ A rule that the file leaves to a default warns. One that it writes out was chose
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import sqrt
 
 from vaxstudy.analyses.review.counts import Counts
-from vaxstudy.findings import Finding
-from vaxstudy.study.analysis import OddsRatios
-from vaxstudy.study.outcomes import HOSPITAL
+from vaxstudy.findings import STOP_OVER, Finding
+from vaxstudy.study.outcomes import HOSPITAL, Outcome
 from vaxstudy.study.plan import Plan
+from vaxstudy.study.survival import Risks
 
 _OF_CONTROLS = {
     "controls_never_positive": "controls.may_be_cases",
     "controls_limited": "controls.per_person",
     "controls_not_at_risk": "controls.while_at_risk",
 }
+_BEYOND_CHANCE = 3
+"""Standard errors."""
 
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
@@ -25,6 +28,7 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         decided = {r["code"]: (r["records"], r["out_of"]) for r in rows if r["sample"] == name}
         sample = _Sample(plan, name, decided)
         yield from sample.of_cohort() if plan.study.is_cohort else sample.of_tests()
+        yield from sample.of_admissions()
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,13 @@ class _Sample:
         if not self.plan.study.writes(self.name, key):
             yield from self._found(code, table, rule)
 
+    def _excess(self, code: str, table: str | None, rule: str, usual: str) -> Iterator[Finding]:
+        """By how many one rule's records outnumber another's, which they should equal."""
+        (more, of), (fewer, _) = (self.decided.get(name, (0, 0)) for name in (rule, usual))
+        if more - fewer > _BEYOND_CHANCE * sqrt(more + fewer):
+            study = self.plan.study.name
+            yield Finding(code, "", table, int(more - fewer), int(of), study, self.name)
+
     def of_tests(self) -> Iterator[Finding]:
         study = self.plan.study
         chosen = [rule for rule, key in _OF_CONTROLS.items() if study.writes(self.name, key)]
@@ -57,38 +68,67 @@ class _Sample:
             yield from self._by_default("same_illness", "tests", "recent_prior_infection", key)
         key = "cases.no_positive_days_before"
         yield from self._by_default("repeat_positive", "tests", "repeat_positive", key)
+        if not study.writes(self.name, "controls.no_positive_days_after"):
+            yield from self._excess(
+                "false_negative", "tests", "week_before_positive", "week_before_that"
+            )
 
     def _variables(self) -> set[str]:
         """Those that bear on an estimate, and are not merely described."""
-        study, sample = self.plan.study, self.plan.sample(self.name)
-        names = {*sample.factors, *(name for where in sample.filters.values() for name in where)}
+        names = {name for where in self.plan.conditions(self.name) for name in where}
         for analysis in self.plan.readers[self.name]:
-            across = analysis.interaction if isinstance(analysis, OddsRatios) else []
             names |= {*analysis.adjust_for, *analysis.variables}
-            for group in (*analysis.subgroups, *across):
-                names |= study.subgroups.get(group, {}).keys()
-            for outcome in map(study.outcomes.__getitem__, analysis.outcomes):
-                names |= outcome.cases.keys() | outcome.tests.keys()
-        return names
+        return names | {*self.plan.sample(self.name).factors}
+
+    @property
+    def _followed(self) -> dict[str, Outcome]:
+        used = {name for analysis in self.plan.readers[self.name] for name in analysis.followed}
+        return {name: one for name, one in self.plan.study.outcomes.items() if name in used}
 
     def of_cohort(self) -> Iterator[Finding]:
-        study, episode = self.plan.study, self.plan.sample(self.name).episode
-        used = {name for analysis in self.plan.readers[self.name] for name in analysis.followed}
-        outcomes = {name: outcome for name, outcome in study.outcomes.items() if name in used}
+        study, outcomes = self.plan.study, self._followed
         yield from self._by_default("any_positive", None, "repeat_positive", "episode.new_only")
         if any(one.is_severe or one.event == "positive_test" for one in outcomes.values()):
-            key = "population.without_earlier_positive"
-            yield from self._by_default("entry_in_episode", None, "entry_in_episode", key)
+            arms = ["only_control_had_it", "only_vaccinated_had_it"]
+            yield from self._excess("earlier_infection", None, *arms)
+            yield from self._excess("earlier_infection", None, *reversed(arms))
+        if "tests" not in (self.plan.columns or ["tests"]):
+            return
+        readers = self.plan.readers[self.name]
+        for name in filter(study.is_dated_by_test, outcomes):
+            if outcomes[name].event == "death":
+                yield from self._found("untested_death", None, "untested_death", outcome=name)
+            if any(isinstance(one, Risks) and name in one.outcomes for one in readers):
+                yield Finding(
+                    "competing_infection", study=study.name, sample=self.name, outcome=name
+                )
+
+    def of_admissions(self) -> Iterator[Finding]:
+        if not self.plan.counts_admissions(self.name):
+            return
+        study, episode = self.plan.study, self.plan.sample(self.name).episode
+        key = "episode.days_before"
+        yield from self._by_default("admission_before_test", "admissions", "before_its_test", key)
+        key = "episode.days_after"
+        yield from self._by_default("late_admission", "admissions", "late_admission", key)
         if episode.diagnoses and (others := self.decided.get("other_diagnosis")):
             code = "no_listed_diagnosis" if others[0] == others[1] else "other_diagnosis"
             yield from self._found(code, "admissions", "other_diagnosis")
-        for name, outcome in outcomes.items():
+        untested, of = self.decided.get("untested_admission", (0, 1))
+        has_cause = "for_disease" in (self.plan.columns or {}).get("admissions", ())
+        doubts = {"other_reason": "admission_for_other_reason"}
+        if not has_cause and untested > STOP_OVER * of:
+            doubts["untested_admission"] = "admission_of_any_cause"
+        if not study.is_cohort:
+            # A case's severity leaves out those for other reasons.
+            yield from self._found(
+                "admission_of_any_cause", "admissions", *doubts.keys() - {"other_reason"}
+            )
+            return
+        for name, outcome in self._followed.items():
             if outcome.event not in HOSPITAL or outcome.of_disease:
                 continue
-            doubts = {"no_diagnosis": "admission_without_diagnosis"} if episode.diagnoses else {}
-            if not episode.diagnoses and "of_disease" not in outcome.model_fields_set:
-                doubts["other_reason"] = "admission_for_other_reason"
-            if episode.days_after is None:
-                doubts["late_admission"] = "late_admission"
-            for rule, code in doubts.items():
+            own = {} if "of_disease" in outcome.model_fields_set else doubts
+            own = {"no_diagnosis": "admission_without_diagnosis"} if episode.diagnoses else own
+            for rule, code in own.items():
                 yield from self._found(code, "admissions", rule, outcome=name)

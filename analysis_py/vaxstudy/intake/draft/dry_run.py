@@ -37,6 +37,8 @@ class Trial:
     diseases: Counter[str] = field(default_factory=Counter)
     """How many doses are against each."""
     regions: int = 0
+    has_prior_infection: bool = False
+    """Whether anyone is tested in the study, 90 days or more after a positive before it."""
     first_dose: date | None = None
     last_day: date | None = None
 
@@ -105,3 +107,13 @@ def _survey(connection: duckdb.DuckDBPyConnection, trial: Trial) -> None:
              where dose_date between '1980-01-01' and current_date),
             (select quantile_disc(day, 0.999) from ({_DATES})
              where day between '1980-01-01' and current_date)""").fetchall()
+    trial.has_prior_infection = bool(
+        connection.execute(
+            """
+            select 1 from raw.tests group by person_id
+            having min(sample_date) filter (result = 'positive' and sample_date < $start) + 90
+                <= max(sample_date) filter (sample_date >= $start)
+            limit 1""",
+            {"start": trial.first_dose},
+        ).fetchall()
+    )

@@ -74,7 +74,8 @@ def _design(trial: Trial | None) -> tuple[str, list[str]]:
     if trial is None or "negative" in trial.results or "tests" in trial.unread:
         # People tested for symptoms and people screened differ in risk and in uptake.
         factors += ["reason"] if "tests.reason" in known else []
-        return _test_negative(period, factors), decisions
+        terms = ["prior_infection"] if trial and trial.has_prior_infection else []
+        return _test_negative(period, factors, terms), decisions
     # Unadjusted, a hazard ratio drifts towards 1 as those most at risk fall ill.
     terms = [name for name in factors if name != "region" or trial.regions <= _MOST_TERMS]
     if "positive" in trial.results:
@@ -85,7 +86,7 @@ def _design(trial: Trial | None) -> tuple[str, list[str]]:
     return _cohort(period, factors, terms, "death", f"{{event: death{cause}}}"), decisions
 
 
-def _test_negative(period: str, factors: list[str]) -> str:
+def _test_negative(period: str, factors: list[str], terms: list[str]) -> str:
     return f"""\
 title: Matched test-negative study
 design: test_negative
@@ -99,7 +100,10 @@ matching:
 outcomes:
   infection: {{}}
 analyses:
-  main: {{model: conditional_logistic, outcomes: infection, adjust_for: age}}
+  main:
+    model: conditional_logistic
+    outcomes: infection
+    adjust_for: [{", ".join(["age", *terms])}]
 """
 
 
