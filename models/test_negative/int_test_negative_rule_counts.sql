@@ -18,6 +18,7 @@ tests as (
         on look_backs.sample_id = selection.sample_id and look_backs.test_id = selection.test_id
 )
 
+{%- set controls = "result = 'negative' and fate = 'kept'" %}
 {%- set negatives =
     "result = 'negative' and fate in ('kept', 'later_test', 'control_has_positive')"
 %}
@@ -31,6 +32,6 @@ tests as (
     ],
     'recent_prior_infection': ["fate = 'kept'", 'prior_infection and days_since_infection < 90'],
     'repeat_positive': ["fate = 'kept' and is_case", 'days_since_positive < reinfection_days'],
-    'week_before_positive': ["fate = 'kept' and not is_case", 'days_to_positive between 1 and 7'],
-    'week_before_that': ["fate = 'kept' and not is_case", 'days_to_positive between 8 and 14'],
+    'week_before_positive': [controls, 'days_to_positive between 1 and 7'],
+    'week_before_that': [controls, 'days_to_positive between 8 and 14'],
 }}) }}

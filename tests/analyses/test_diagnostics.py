@@ -196,7 +196,9 @@ def with_reasons(cells):
         for reason, n in zip(("symptoms", "survey"), sizes, strict=True)
         for _ in range(n)
     ]
-    return {"matched_sets": pd.DataFrame(rows, columns=["is_case", "doses_received", "reason"])}
+    frame = pd.DataFrame(rows, columns=["is_case", "doses_received", "reason"])
+    alike = {"week": 1, "prior_infection": False, "symptomatic": True, "days_since_positive": 400}
+    return {"matched_sets": frame.assign(**alike)}
 
 
 @pytest.mark.parametrize(

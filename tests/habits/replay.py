@@ -16,17 +16,20 @@ from vaxstudy.warehouse.engines.base import LOADED
 from vaxstudy.warehouse.rows import seeds
 
 _GENERIC = ("unique_key", "not_null", "accepted_values")
+_EMPTY = {}
+"""The models of a design that a study lacks, which take as long to plan as those that it has."""
 
 
 def models(project):
-    """Each model's name, relation and SQL, in the order of building; then the data tests."""
+    """Each model's name, relation, SQL and folders, in the order of building; then the data tests."""
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
     tests = [node for node in nodes.values() if node["resource_type"] == "test"]
     nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}
     parents = {key: node["depends_on"]["nodes"] for key, node in nodes.items()}
     order = [nodes[key] for key in TopologicalSorter(parents).static_order() if key in nodes]
     return [
-        (node["name"], node["relation_name"], node["compiled_code"]) for node in [*order, *tests]
+        (node["name"], node["relation_name"], node["compiled_code"], node["fqn"])
+        for node in [*order, *tests]
     ]
 
 
@@ -41,7 +44,15 @@ class Replay(Database):
         db.execute("create schema marts; create schema marts_work")
         for table in LOADED:
             db.execute(f"create view marts_work.{table} as from raw.{table}")
-        for name, relation, sql in models:
+        unused = "test_negative" if self.plans[0].study.is_cohort else "cohort"
+        for name, relation, sql, folders in models:
+            if unused in folders:
+                if relation:
+                    if name not in _EMPTY:
+                        _EMPTY[name] = db.sql(sql).to_arrow_table()
+                    db.register("nothing_built", _EMPTY[name])
+                    db.execute(f"create table {relation} as from nothing_built")
+                continue
             if not relation:
                 # The grains take as long as the models, and only spells put them at risk.
                 if self.plans[0].study.is_cohort or not name.startswith(_GENERIC):

@@ -35,6 +35,7 @@ def opening(folder):
     ).groups()
 
 
+@pytest.mark.slow
 def test_format_1_runs_and_opens_with_fail_and_format_2_stops(undated, tmp_path, capsys):
     study, data = undated.write(tmp_path)
     given, out = [str(study), "--data", str(data)], tmp_path / "out"

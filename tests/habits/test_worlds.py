@@ -12,6 +12,8 @@ from habits.worlds import COHORT, TESTS
 from vaxstudy.analyses.runner import fit_all
 from vaxstudy.study.schema import overlay
 
+pytestmark = pytest.mark.slow
+
 
 class Fitted:
     def __init__(self, replay):

@@ -4,7 +4,7 @@ A rule that the file leaves to a default warns. One that it writes out was chose
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 
 from vaxstudy.analyses.review.counts import Counts
@@ -24,11 +24,17 @@ _BEYOND_CHANCE = 3
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
     rows = counts.decided[counts.decided["study"] == plan.study.name].to_dict("records")
-    for name in (name for name in plan.study.sample_names if name in plan.readers):
+    names = [name for name in plan.study.sample_names if name in plan.readers]
+    alike: dict[tuple[str, str | None, str], list[Finding]] = {}
+    for name in names:
         decided = {r["code"]: (r["records"], r["out_of"]) for r in rows if r["sample"] == name}
         sample = _Sample(plan, name, decided)
-        yield from sample.of_cohort() if plan.study.is_cohort else sample.of_tests()
-        yield from sample.of_admissions()
+        own = sample.of_cohort() if plan.study.is_cohort else sample.of_tests()
+        for one in (*own, *sample.of_admissions()):
+            alike.setdefault((one.code, one.outcome, one.level), []).append(one)
+    for found in alike.values():
+        # What holds for every sample is said once, with the first one's figures.
+        yield from [replace(found[0], sample=None)] if len(found) == len(names) else found
 
 
 @dataclass(frozen=True)
