@@ -21,7 +21,7 @@ _EMPTY = {}
 
 
 def models(project):
-    """Each model's name, relation, SQL and folders, in the order of building; then the data tests."""
+    """Each model's name, relation, SQL and folders, in building order; then the data tests."""
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
     tests = [node for node in nodes.values() if node["resource_type"] == "test"]
     nodes = {key: node for key, node in nodes.items() if node["resource_type"] == "model"}
