@@ -54,6 +54,7 @@ def test_no_early_death_among_the_vaccinated_is_a_bound_and_an_alarm(bogota):
     assert verdicts["first_13_days"] == "fail" and "repeated_matchings" in verdicts
 
 
+@pytest.mark.slow
 def test_influenza(tmp_path):
     scenario = Scenario(disease="influenza", incidence=3, events_per_person=0)
     simulate(tmp_path / "data", 60_000, 1, scenario)

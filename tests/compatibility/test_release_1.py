@@ -140,6 +140,7 @@ def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(release
         assert not (outwards * ours < outwards * theirs - 1e-6).any()
 
 
+@pytest.mark.slow
 def test_its_study_of_real_data_draws_the_same_pairs():
     request = Request.of(shared("1/studies/bogota.yml", "releases"), only="main")
     with scratch_marts(request, shared("bogota")) as (database, _):

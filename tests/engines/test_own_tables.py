@@ -33,6 +33,7 @@ def run_on(schema, small, out, names=("portugal", "repeat_testers")):
     return vaxstudy.run(studies, out=out, target="postgres", input_schema=schema, schema=out.name)
 
 
+@pytest.mark.slow
 def test_tables_give_what_files_give_and_bad_ones_change_nothing(
     postgres, small, reference, tmp_path
 ):

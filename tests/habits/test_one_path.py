@@ -69,6 +69,7 @@ def test_format_1_runs_and_opens_with_fail_and_format_2_stops(undated, tmp_path,
     assert "unread_part" in set(vaxstudy.run(study, data, out).findings["code"])
 
 
+@pytest.mark.slow
 def test_a_users_own_tables_give_the_same_findings(undated, tmp_path):
     for name, doses in (("influenza_positive_on_the_same_swab", 2), ("alive_until_9999", 0)):
         HABITS[name].spoil(undated, set(CLEAN.with_doses(doses)[:20]))

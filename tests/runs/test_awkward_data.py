@@ -76,6 +76,7 @@ def test_what_the_data_cannot_serve_is_skipped_with_the_reason(lacking, tmp_path
     assert "diabetes" in spain.loc["infection", "note"]
 
 
+@pytest.mark.slow
 def test_check_says_the_same_and_a_missing_factor_is_an_error(lacking, tmp_path, capsys):
     assert main(["check", "manaus", "--data", str(lacking)]) == 0
     said = capsys.readouterr().out
@@ -139,6 +140,7 @@ def fill_the_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
 
+@pytest.mark.slow
 def test_a_memory_limit_changes_nothing_but_the_speed(demo, registry, tmp_path):
     spilled = []
 

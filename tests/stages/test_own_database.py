@@ -93,6 +93,7 @@ def test_options_that_do_not_fit_are_refused(tmp_path, options, message):
         vaxstudy.run("qatar", out=tmp_path, **options)
 
 
+@pytest.mark.slow
 def test_frames_give_what_their_files_give(small, tmp_path):
     frames = {name: pd.read_csv(small / f"data/{name}.csv") for name in TABLES}
     frames["persons"] = frames["persons"].astype({"sex": "category"}).set_index("person_id")

@@ -39,6 +39,7 @@ def rerun(work, **changes):
     return vaxstudy.run(write_studies(work, **changes), work / "data", work / "out")
 
 
+@pytest.mark.slow
 def test_a_new_covariate_or_title_starts_neither_intake_nor_dbt(work, monkeypatch, capsys):
     studies = write_studies(work, title="Adjusted", analyses=ADJUSTED)
     command = ["run", *map(str, studies), "--data", str(work / "data"), "--out"]
