@@ -25,6 +25,8 @@ class Links:
         self.entries: dict[str, list[Entry]] = defaultdict(list)
         """Each row with its counts, and with any that its figures would give away."""
         self._totals: dict[tuple[str, int], list[Sequence[int]]] = defaultdict(list)
+        # In the output of release 1, which has no flags, a pair follows its vaccinated member.
+        self._subgroups_lose_pairs = any("flags" in row for row in tables["estimates"])
         self._attrition(tables["attrition"], tables["data_quality"])
         for name, study in studies.items():
             own = {
@@ -230,8 +232,8 @@ class Links:
         }
         for dimension, is_possible in rules.items():
             relate_along(self.ledger, entries, dimension, telling, is_possible, within)
-        if study.is_cohort:
-            # Subgroups lose the pairs that straddle them, so they can add up in one arm alone.
+        if study.is_cohort and self._subgroups_lose_pairs:
+            # They can then add up in one arm alone.
             for column in telling:
                 relate_along(self.ledger, entries, "subgroup", [column], rules["subgroup"], within)
 

@@ -14,6 +14,8 @@ import numpy as np
 LIMIT = 5
 SMALL, HIDDEN = f"<{LIMIT}", "*"
 _NEARLY_FREE = 1e-3
+_MOST_SECONDS = 300
+"""For one search among whole numbers, which could otherwise go on for hours."""
 # The dearest count that may be hidden, how many to look among, and whether "<5" must stay true
 # of the witness. Four counts of "<5" within a fifth are all 1, so some may lose even that mark.
 _ATTEMPTS = (
@@ -106,7 +108,8 @@ class Ledger:
                 block = _Block(cells, member_of, self.values, costs, self._gaps)
                 if witness := block.witness(cell, is_strict, most == np.inf and not is_strict):
                     return witness
-        raise AssertionError("Doubling every count satisfies every sum, so a witness exists.")
+        # The search ran out of time. Doubling every count satisfies every sum, and hides them all.
+        return {other: 2 * self.values[other] for other in cells}
 
     def _covered_by_each_other(self, small: Iterable[int], member_of: Memberships) -> set[int]:
         """Of two small counts in just the same sums, one can pass a record to the other."""
@@ -208,7 +211,8 @@ class _Block:
 
         def solve(limits: np.ndarray, whole: bool) -> np.ndarray | None:
             # Any witness protects. Proving one the cheapest would take most of the time.
-            rules = {"constraints": self.sums_hold, "options": {"mip_rel_gap": 0.9}}
+            options = {"mip_rel_gap": 0.9, "time_limit": _MOST_SECONDS}
+            rules = {"constraints": self.sums_hold, "options": options}
             return milp(costs, integrality=whole, bounds=Bounds(lower, limits), **rules).x
 
         steps = solve(upper, whole=False)
