@@ -152,7 +152,7 @@ def test_another_dbt_project_can_import_the_models(small, reference, tmp_path):
         connection.execute("update registry.tests set pathogen = 'covid19'")
     status, said = needs.dbt(tmp_path, "build")
     assert status == 0, said
-    assert re.search(r"Finished running .* \d\d data tests", said) and "SKIP=0" in said
+    assert re.search(r"Finished running .* \d{2,} data tests", said) and "SKIP=0" in said
 
     with duckdb.connect(tmp_path / "theirs.duckdb") as connection:
         built = connection.sql("select study, sample, fingerprint from ours").fetchall()

@@ -108,7 +108,7 @@ def test_new_files_make_the_marts_old(project, small, tmp_path, capsys):
 
 def test_a_model_rebuilt_without_those_below_it_is_refused(project, capsys):
     assert dbt(project, "run", "--select", "int_set_members")[0] == 0
-    assert re.search(r"only part built \(4 of \d+ models", refusal(project, capsys))
+    assert re.search(r"only part built \(5 of \d+ models", refusal(project, capsys))
 
 
 def test_compiling_again_keeps_the_users_files_and_current_marts(project, small, tmp_path):

@@ -61,7 +61,7 @@ def test_a_compiled_study_is_a_package_of_their_project(database, small, tmp_pat
         connection.execute("insert into main.all_tests from main.all_tests limit 1")
     run = vaxstudy.analyse(compiled, tmp_path / "out")
     assert_same_results(run, vaxstudy.open(small / "out"))
-    [warning] = run.manifest["warnings"]
+    warning = run.findings.query("code == 'input_changed' and level == 'warn'")["message"].item()
     assert f"now has {run.manifest['records']['tests'] + 1:,} records" in warning
 
     with duckdb.connect(database) as connection:
