@@ -60,7 +60,10 @@ def test_a_compiled_study_is_a_package_of_their_project(database, small, tmp_pat
     with duckdb.connect(database) as connection:
         connection.execute("insert into main.all_tests from main.all_tests limit 1")
     run = vaxstudy.analyse(compiled, tmp_path / "out")
-    assert_same_results(run, vaxstudy.open(small / "out"))
+    earlier, doubts = vaxstudy.open(small / "out"), ["flags", "cautions"]
+    assert_same_results(run, earlier, but=("changes", "estimates"))
+    assert run.estimates.drop(columns=doubts).equals(earlier.estimates.drop(columns=doubts))
+    assert run.estimates["flags"].str.contains("input_changed").all()
     warning = run.findings.query("code == 'input_changed' and level == 'warn'")["message"].item()
     assert f"now has {run.manifest['records']['tests'] + 1:,} records" in warning
 
