@@ -18,10 +18,10 @@ STUDY = {
 
 
 class Frames(Database):
-    def __init__(self, **marts):
+    def __init__(self, study="small", **marts):
         self.connection = duckdb.connect(config={"threads": 1})
         for name, frame in marts.items():
-            self.connection.register(name, frame.assign(study="small", sample="main"))
+            self.connection.register(name, frame.assign(study=study, sample="main"))
 
     def mart(self, name):
         return name

@@ -2,19 +2,18 @@
 
 import math
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import ndtr
 
+from analyses.small_marts import Frames
 from vaxstudy.analyses.diagnostics import CHECKS
 from vaxstudy.analyses.diagnostics.dating import Arm, compare
 from vaxstudy.analyses.diagnostics.evidence import Evidence
 from vaxstudy.analyses.diagnostics.verdicts import settle
 from vaxstudy.analyses.flags import attach
 from vaxstudy.findings import Finding
-from vaxstudy.results.database import Database
 from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Results
 from vaxstudy.study.plan import Plan
@@ -35,19 +34,6 @@ COHORT = {
     "outcomes": {"infection": {"event": "positive_test"}, "admission": {"event": "admission"}},
     "analyses": {"main": {"model": "cox", "outcomes": ["infection", "admission"]}},
 }
-
-
-class Frames(Database):
-    def __init__(self, marts):
-        self.connection = duckdb.connect(config={"threads": 1})
-        for name, frame in marts.items():
-            self.connection.register(name, frame.assign(study="s", sample="main"))
-
-    def mart(self, name):
-        return name
-
-    def query(self, sql):
-        return self.connection.sql(sql).to_arrow_table().to_pandas()
 
 
 def estimate(ratio=0.5, se=0.1, **changes):
@@ -74,7 +60,7 @@ def check(name, estimates, plan=None, marts=None, **tables):
     results = Results()
     for table, rows in (tables | {"estimates": estimates}).items():
         results.extend((table, row) for row in rows)
-    evidence = Evidence(marts and Frames(marts), plan or planned(), results)
+    evidence = Evidence(marts and Frames("s", **marts), plan or planned(), results)
     return list(settle(name, list(CHECKS[name](evidence)), evidence))
 
 
