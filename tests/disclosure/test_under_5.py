@@ -1,4 +1,5 @@
 from itertools import pairwise, product
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -116,3 +117,12 @@ def test_four_ones_within_a_four_do_not_all_keep_their_mark():
     ledger.relate([ledger.cell("total", 4)], [ledger.cell(part, 1) for part in "abcd"])
     marks = ledger.marks()
     assert len(marks) == 5 and marks[0] == "*"
+
+
+def test_a_search_that_runs_out_of_time_hides_every_count_in_the_sum(monkeypatch):
+    ledger = Ledger()
+    small, middling, large, total = (ledger.cell(n, n) for n in (2, 30, 900, 932))
+    ledger.relate([small, middling, large], [total])
+    assert len(ledger.marks()) == 2
+    monkeypatch.setattr("scipy.optimize.milp", lambda *_, **__: SimpleNamespace(x=None))
+    assert ledger.marks() == {small: "<5", middling: "*", large: "*", total: "*"}
