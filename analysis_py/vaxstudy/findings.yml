@@ -415,6 +415,11 @@ repeat_positive:
   what: Cases follow an earlier positive so soon that they may be the same illness.
   effect: Their exposure is read too late, and an illness can count twice.
   setting: "Add `cases: {no_positive_days_before: 89}`, or write another number."
+immune_control:
+  grade: doubt
+  what: Controls follow a positive so soon that they could hardly have been infected again.
+  effect: More of them are unvaccinated, as a rule, so VE is too low.
+  setting: "Add `cases: {no_positive_days_before: 89}`, or write another number."
 any_positive:
   grade: warn
   what: By format 1's default, infections were counted that only repeat a recent positive.
@@ -430,6 +435,16 @@ earlier_infection:
   what: In one arm, more had tested positive before time zero than in the other, by this many pairs.
   effect: They are partly immune. VE is too low if they are the controls, and too high if the vaccinated.
   setting: "Add `population: {without_earlier_positive: true}`."
+vaccinated_test_more:
+  grade: warn
+  what: During follow-up the vaccinated had more negative tests than their controls, in this many more pairs than the reverse.
+  effect: More of their infections are found, so VE is too low.
+  setting: &by_tests "Compare with `design: test_negative`, or report a severe outcome. A covariate of earlier tests removes only part of this."
+controls_test_more:
+  grade: warn
+  what: During follow-up the controls had more negative tests than the vaccinated, in this many more pairs than the reverse.
+  effect: More of their infections are found, so VE is too high.
+  setting: *by_tests
 untested_death:
   grade: doubt
   what: Deaths of the disease follow no positive test, and so keep their own date.
@@ -462,7 +477,7 @@ late_admission:
   setting: "Add `episode: {days_after: 30}`, or write another number."
 admission_without_diagnosis:
   grade: doubt
-  what: The study asks for an admission's diagnosis. These admissions have none, so every one counts.
+  what: The study asks for an admission's diagnosis. These admissions have no ICD code, so every one counts.
   effect: Unrelated admissions pull VE towards that against infection.
   setting: "Supply `admissions.diagnosis_codes`, or report an outcome with `of_disease: true`."
 other_diagnosis:

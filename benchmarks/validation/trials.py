@@ -16,6 +16,8 @@ from vaxstudy.simulate.truth import OUTCOMES
 from vaxstudy.study.schema import Study
 
 _FIGURES = ["ratio", "ratio_lower", "ratio_upper", "exposed_cases"]
+# The findings that rest on a statistical test of a whole sample.
+_BY_A_TEST = {"earlier_infection", "false_negative", "vaccinated_test_more", "controls_test_more"}
 
 
 def replicates(world: World, designs: list[str], count: int, seed: int) -> pd.DataFrame:
@@ -77,7 +79,7 @@ def _scored(run: Run, design: str, scenario: Scenario) -> pd.DataFrame:
 
 def own_flags(rows: pd.DataFrame, raised: pd.DataFrame) -> list[list[str]]:
     """A replicate gets no credit for a check that saw the others too, and had all their power."""
-    checks = set(raised["diagnostic"])
+    checks = set(raised["diagnostic"]) | _BY_A_TEST
     own = set(raised.reindex(columns=["subgroup", "diagnostic"]).itertuples(index=False, name=None))
     flags = rows.reindex(columns=["flags"])["flags"].fillna("")
     return [

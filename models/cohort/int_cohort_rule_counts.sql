@@ -28,6 +28,8 @@ pairs as (
         on pairs.sample_id = controls.sample_id and pairs.control_id = controls.person_id
 ),
 
+testing as (select * from {{ ref('int_pair_testing') }}),
+
 admissions as (
     select
         admissions.sample_id,
@@ -59,6 +61,10 @@ ends as (
     'pairs': {
         'only_control_had_it': ['true', 'control_had_it and not vaccinated_had_it'],
         'only_vaccinated_had_it': ['true', 'vaccinated_had_it and not control_had_it'],
+    },
+    'testing': {
+        'vaccinated_test_more': ['true', 'vaccinated_negatives > control_negatives'],
+        'controls_test_more': ['true', 'vaccinated_negatives < control_negatives'],
     },
     'ends': {
         'repeat_positive': ["event = 'positive_test'", 'is_repeat'],

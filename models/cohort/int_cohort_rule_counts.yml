@@ -30,6 +30,14 @@ unit_tests:
           sample_id,person_id,sample_date,is_repeat
           1,a,2021-01-01,false
           1,c,2021-01-05,true
+      - input: ref('int_pair_testing')
+        format: csv
+        rows: |
+          sample_id,vaccinated_negatives,control_negatives
+          1,1,0
+          1,2,1
+          1,1,1
+          1,0,1
       - input: ref('int_member_ends')
         format: csv
         rows: |
@@ -55,6 +63,8 @@ unit_tests:
         code,records,out_of
         only_control_had_it,1,3
         only_vaccinated_had_it,0,3
+        vaccinated_test_more,2,4
+        controls_test_more,1,4
         repeat_positive,1,2
         untested_death,1,2
         no_diagnosis,1,3

@@ -32,6 +32,7 @@ tests as (
     ],
     'recent_prior_infection': ["fate = 'kept'", 'prior_infection and days_since_infection < 90'],
     'repeat_positive': ["fate = 'kept' and is_case", 'days_since_positive < reinfection_days'],
+    'immune_control': [controls, 'days_since_positive < reinfection_days'],
     'week_before_positive': [controls, 'days_to_positive between 1 and 7'],
     'week_before_that': [controls, 'days_to_positive between 8 and 14'],
 }}) }}

@@ -18,7 +18,7 @@ unit_tests:
           1,fourth,negative,,,,,,
           1,day_5,negative,,,false,5,5,7
           1,day_6,negative,,,false,6,6,8
-          1,spent,negative,,,true,200,200,15
+          1,spent,negative,,,true,90,90,15
           1,day_89,positive,,,true,89,89,
           1,day_90,positive,,,true,90,90,
           1,product_later,positive,,,,,,
@@ -45,5 +45,6 @@ unit_tests:
         later_product,1,7
         recent_prior_infection,1,5
         repeat_positive,1,2
+        immune_control,2,3
         week_before_positive,1,3
         week_before_that,1,3

@@ -3,6 +3,8 @@
 from itertools import count
 from math import log
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -93,6 +95,24 @@ def test_a_written_rule_means_the_same_in_both_formats_and_is_shown_beside_the_s
     assert "sound_rules" in new.flags() and "sound_rules" not in new.flags(analysis="sound")
 
 
+def test_the_sound_rules_take_no_control_from_the_recently_infected(fit):
+    rules = {"cases": {"no_positive_days_before": 0}, "episode": {"reinfection_days": 365}}
+    fitted = fit(worlds.recent_wave(), TESTS, **rules, analyses=SOUND)
+    assert fitted.error(50) < -3 and "sound_rules" in fitted.flags()
+    assert abs(fitted.error(50, analysis="sound")) < 3
+
+
+def test_an_interaction_by_variant_says_why_it_has_no_estimate(fit):
+    tables = worlds.high_attack_rate()
+    tests = tables["tests"]
+    kinds = np.where(tests["person_id"] % 2, "alpha", "delta")
+    tests["variant"] = np.where(tests["result"] == "positive", kinds, None)
+    variants = {name: {"variant": name} for name in ("alpha", "delta")}
+    main = {"main": {"interaction": list(variants)}}
+    row = fit(tables, TESTS, format=2, subgroups=variants, analyses=main).row(subgroup="alpha")
+    assert row["status"] == "not_estimable" and "use `compare`" in row["note"]
+
+
 def test_an_inert_vaccine_does_not_prevent_death_when_infection_delays_it(fit):
     death = {"death": {"event": "death", "within_days_of_positive": 28}}
     study = overlay(COHORT, {"outcomes": death, "analyses": {"main": {"outcomes": "death"}}})
@@ -133,6 +153,15 @@ def test_an_admission_needs_its_diagnosis_and_without_one_is_warned_of(fit):
     assert abs(coded.error(90)) < 3 and "other_diagnosis" in coded.replay.codes("note")
     uncoded = fit(worlds.unrelated_admissions("for_disease"), ADMISSION, **DIAGNOSED)
     assert uncoded.error(90) < -4 and "admission_without_diagnosis" in uncoded.flags()
+
+
+def test_a_diagnosis_in_words_is_not_taken_for_another_disease(fit):
+    tables = worlds.unrelated_admissions("diagnosis_codes")
+    codes = tables["admissions"]["diagnosis_codes"].to_numpy()
+    codes[:600] = "COVID-19 pneumonia"
+    tables["admissions"]["diagnosis_codes"] = codes
+    fitted = fit(tables, ADMISSION, **DIAGNOSED)
+    assert abs(fitted.error(90)) < 3 and "admission_without_diagnosis" in fitted.flags()
 
 
 def test_admissions_for_other_reasons_are_warned_of(fit):
@@ -176,6 +205,7 @@ EARLY = {"episode": {"days_before": 3}}
 # The world, its VE, a plain study, the flag that it must get, and the change that mends it.
 FOOLED = [
     (worlds.recent_wave, 50, TESTS, "balance", RECENT),
+    (worlds.recent_wave, 50, TESTS, "immune_control", RECENT),
     (worlds.old_infections, 50, TESTS, "balance", _adjusted("prior_infection")),
     (worlds.old_infections, 50, COHORT | {"population": {}}, "earlier_infection", UNINFECTED),
     (worlds.falling_wave, 50, TESTS | {"matching": {}}, "balance", _adjusted("week")),
@@ -218,4 +248,41 @@ def test_what_dating_by_the_test_cannot_mend_is_warned_of(fit):
     fitted = fit(worlds.deferred_doses(0.5), COHORT, format=2, outcomes=death, analyses=analyses)
     assert fitted.replay.found("untested_death").share == pytest.approx(0.5, abs=0.1)
     assert "untested_death" in fitted.flags() and "competing_infection" not in fitted.flags()
-    assert "competing_infection" in fitted.replay.codes("warn")
+    [risk] = fitted.results.rows("risks", exposure="full")
+    assert {"competing_infection", "untested_death"} <= set(risk["flags"].split(", "))
+
+
+def test_a_failed_check_reaches_risks_and_curves_of_waning(fit):
+    analyses = {
+        "risks": {"model": "kaplan_meier", "outcomes": "infection", "days": [60]},
+        "curve": {"model": "waning_curve", "outcomes": "infection", "levels": "full"},
+    }
+    fitted = fit(worlds.frequent_attenders(), COHORT, format=2, analyses=analyses)
+    for table in ("risks", "waning"):
+        [flags] = {row["flags"] for row in fitted.results.rows(table, exposure="full")}
+        assert "first_13_days" in flags
+
+
+@pytest.mark.parametrize(
+    ("world", "flag", "direction"),
+    [
+        (worlds.care_seekers, "vaccinated_test_more", -1),
+        (worlds.entry_passes, "controls_test_more", 1),
+    ],
+)
+def test_a_cohort_whose_arms_test_unequally_is_flagged(fit, world, flag, direction):
+    cohort, advised = (fit(world(), study, format=2) for study in (COHORT, TESTS))
+    assert direction * cohort.error(50) > 4 and flag in cohort.flags()
+    assert abs(advised.error(50)) < 3
+
+
+def test_more_infections_among_controls_are_not_taken_for_more_testing(fit):
+    tables = worlds.high_attack_rate()
+    positives = tables["tests"].query("result == 'positive'")
+    cleared = positives.assign(
+        result="negative", sample_date=positives["sample_date"] + pd.Timedelta(days=7)
+    )
+    tables["tests"] = pd.concat([tables["tests"], cleared])
+    fitted = fit(tables, COHORT, format=2)
+    assert abs(fitted.error(50)) < 3
+    assert not {"vaccinated_test_more", "controls_test_more"} & fitted.replay.codes()

@@ -253,3 +253,16 @@ def repeated_swabs():
     for days in (0, 10, 20):
         world.swab(world.ill + days, "positive")
     return world.tables()
+
+
+def entry_passes():
+    """VE 50. The unvaccinated need a test to go out, so twice as many of their infections show."""
+    world = World(30_000)
+    world.offer(0.5, 40)
+    world.infect(0.3, 0.5)
+    is_found = world.chance(np.where(world.ill >= world.dose + 14, 0.45, 0.9))
+    world.swab(np.where(is_found, world.ill, NEVER), "positive")
+    who, days = world.scatter(4)
+    is_taken = (days < world.dose[who] + 14) | (world.rng.random(len(who)) < 0.5)
+    world.swab(days[is_taken], "negative", who[is_taken])
+    return world.tables()

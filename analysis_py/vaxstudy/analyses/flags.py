@@ -17,7 +17,14 @@ from vaxstudy.study.plan import Plan
 
 # A rule that the study chose is no fault, but whoever reads the estimate should know of it.
 _CHOSEN = ("chosen_control_rule", "chosen_product_rule")
-_CURED_BY_SOUND_RULES = (*_CHOSEN, "control_rule", "other_product_at_any_time", "same_illness")
+_CURED_BY_SOUND_RULES = (
+    *_CHOSEN,
+    "control_rule",
+    "other_product_at_any_time",
+    "same_illness",
+    "repeat_positive",
+    "immune_control",
+)
 _OF_A_VARIABLE = {"unnamed_variant": "variant", "same_illness": "prior_infection"}
 _OF_NOTES = {
     FACTORS_LEFT_OUT: (
@@ -31,10 +38,16 @@ _OF_NOTES = {
 }
 
 
+def effects(results: Results, study: str) -> list[Row]:
+    """Every row that estimates an effect, and so can be in doubt."""
+    tables = ("estimates", "risks", "waning")
+    return [row for table in tables for row in results.rows(table, study=study)]
+
+
 def mark(rows: Iterable[Row], code: str | None, caution: str) -> None:
     """Without a code, the caution is a remark and no warning."""
     for row in rows:
-        if row["status"] == "skipped":
+        if row.get("status") == "skipped":
             continue
         codes, said = row.get("flags"), row.get("cautions")
         if code and code not in (codes or "").split(", "):
@@ -46,7 +59,7 @@ def mark(rows: Iterable[Row], code: str | None, caution: str) -> None:
 def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
     """Findings, and the notes that tell of a bias. The diagnostics mark their own."""
     study = plan.study
-    estimates = results.rows("estimates", study=study.name)
+    estimates = effects(results, study.name)
     told = [
         one
         for one in found
@@ -67,8 +80,10 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
 
 
 def _is_of(finding: Finding, row: Row) -> bool:
-    # The engine changes the draw at most, and any draw is as good. Risks are not among these rows.
-    if finding.code in ("engine", "competing_infection"):
+    # The engine changes the draw at most, and any draw is as good.
+    if finding.code == "engine":
+        return False
+    if finding.code == "competing_infection" and "risk_exposed" not in row:
         return False
     if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
         return False

@@ -178,6 +178,9 @@ def _by_model(
 ) -> Iterator[Selection]:
     analysis = task.analysis
     if analysis.interaction:
+        wheres = (task.study.subgroups[name] for name in analysis.interaction)
+        of_cases = {one for where in wheres for one in subgroups.of_cases_alone(task.marts, where)}
+        notes = [*notes, *odds_notes.no_interaction_by(sorted(of_cases))]
         # A test that is in several of the subgroups counts in the first.
         groups = [_flag(frame, f"in_{name}") for name in analysis.interaction]
         frame = frame.assign(group=np.argmax(groups, axis=0))[np.any(groups, axis=0)]

@@ -28,6 +28,14 @@ def no_control_has(variables: Collection[str]) -> list[str]:
     return [text] if further else []
 
 
+def no_interaction_by(variables: Collection[str]) -> list[str]:
+    text = (
+        f"Controls have no {', '.join(variables)}, so `interaction` cannot split them: "
+        "use `compare`."
+    )
+    return [text] if variables else []
+
+
 def factors_left_out(task: Task[OddsRatios], conditions: Iterable[Where]) -> list[str]:
     """A factor that one of the `conditions` holds to a single value cannot confound."""
     analysis, sample = task.analysis, task.marts.sample

@@ -69,7 +69,7 @@ KNOWN = {
         f"{_PLACE} step covariate decision", "", "p_value ratio_without change_percent"
     ),
     "risks": _known(
-        f"{_PLACE} day status",
+        f"{_PLACE} day status flags cautions",
         "at_risk_exposed at_risk_unexposed events_exposed events_unexposed",
         f"risk_exposed risk_unexposed difference difference_lower difference_upper {_EFFECT} "
         "number_needed number_needed_lower number_needed_upper",
@@ -77,7 +77,7 @@ KNOWN = {
     "curves": _known(
         f"{_PLACE} arm day", "at_risk events", "risk risk_lower risk_upper", "censored"
     ),
-    "waning": _known(f"{_PLACE} day status", "", _EFFECT),
+    "waning": _known(f"{_PLACE} day status flags cautions", "", _EFFECT),
     "misclassification": _known(
         f"{_PLACE} arm", "cases suspected", "missed_cases true_cases missed_percent"
     ),
@@ -105,10 +105,9 @@ def released_columns(table: str) -> set[str]:
 
 def withhold(table: str, row: Row) -> None:
     row.update(dict.fromkeys(KNOWN[table].figures))
-    if table == "estimates":
-        # The method changes when an arm has no case, and the covariates when it has few.
-        told = {"ci_method", "adjusted_for", "note", "flags", "cautions"}
-        row.update(dict.fromkeys(told & row.keys()))
+    # The method changes when an arm has no case, and the covariates when it has few.
+    told = {"ci_method", "adjusted_for", "note", "flags", "cautions"}
+    row.update(dict.fromkeys(told & row.keys()))
     if "status" in row and table != "looks":
         row["status"] = WITHHELD
 

@@ -20,6 +20,7 @@ from vaxstudy.report.svg import (
     labelled,
     round_steps,
 )
+from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.analysis import ALL
 from vaxstudy.study.windows import Window
@@ -62,16 +63,20 @@ def smooth_waning(results: StudyResults) -> Iterator[Figure]:
         last = max((row["day"] for row in drawn), default=1)
         for start in range(0, len(every), _MOST_PANELS):
             canvas, panels = Canvas(), every[start : start + _MOST_PANELS]
+            cautions = Cautions([own[0] for own in panels])
             for number, own in enumerate(panels):
-                title = words.group(own[0]) or "Everyone"
+                title = cautions.marked(words.group(own[0]) or "Everyone", own[0])
                 clock = "Days since the period began"
                 x, y = _panel(canvas, number, len(panels), title, last, drawn, clock)
                 _band(canvas, x, y, own)
+            legend = (
+                "The band is a pointwise 95% interval. A curve spans the days with events, and "
+                "is cut where it leaves the axis."
+            )
             yield _figure(
                 f"{results.study.name}-curve-{analysis}-{outcome}-{period}",
                 f"{results.title(analysis)}: {_subject(rows[0])}",
-                "The band is a pointwise 95% interval. A curve spans the days with events, and "
-                "is cut where it leaves the axis.",
+                " ".join([legend, *cautions.notes]),
                 canvas,
                 panels,
             )

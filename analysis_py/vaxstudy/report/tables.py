@@ -9,6 +9,7 @@ from vaxstudy.disclosure.releasable import GROUPS
 from vaxstudy.report import words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.words import count, heading, interval, number, p_value
+from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.analysis import ALL
 
@@ -253,13 +254,16 @@ def further(results: StudyResults) -> Iterator[Table]:
             lines: list[Sequence[Any]] = []
             part = None
             names = words.level_names(results.study, analysis)
+            cautions = Cautions(own)
             for row in own:
                 if "outcome" in row:
                     row = row | {"level": words.level(row, names)}
                     if part != (part := _part(row, "Level" not in layout.columns)):
                         lines.append([part])
-                lines.append([show(row) for show in layout.columns.values()])
-            legend = f"{layout.legend} {words.footnotes(own) if 've' in own[0] else ''}".strip()
+                first, *others = (show(row) for show in layout.columns.values())
+                lines.append([cautions.marked(first, row), *others])
+            footnotes = words.footnotes(own) if "ve" in own[0] else ""
+            legend = " ".join(filter(None, [layout.legend, footnotes, *cautions.notes]))
             title = f"{results.title(analysis)}: {layout.title}"
             yield Table(title, legend, list(layout.columns), lines, layout.numbers_from)
 

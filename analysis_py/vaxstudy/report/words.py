@@ -13,7 +13,7 @@ from vaxstudy.study.windows import REFERENCE, Window
 
 NOTHING = "–"
 MODELS = {
-    "sound_rules": "the same model under format 2's rules",
+    "sound_rules": "the same model under the sound rules",
     "other_rules": "the same model under other rules",
     "characteristics": "a description of the records in each model",
     "population_counts": "counts of doses and tests in the population",

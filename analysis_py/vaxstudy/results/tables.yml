@@ -66,8 +66,8 @@ tables:
       e_value_limit: [number, The same for the limit nearer to 1.]
       adjusted_for: [text, The covariates in the model.]
       note: [text, "What was left out, changed or skipped, and why."]
-      flags: [text, "The codes of the warnings, and of the checks that warn or fail, that concern it."]
-      cautions: [text, What each of those means for it.]
+      flags: &flags [text, "The codes of the warnings, and of the checks that warn or fail, that concern it."]
+      cautions: &cautions [text, What each of those means for it.]
 
   analyses:
     description: One row per analysis asked for, in the study's order.
@@ -229,6 +229,8 @@ tables:
       number_needed_lower: [number, Its lower 95% limit.]
       number_needed_upper: [number, Its upper 95% limit. Infinite if there may be no benefit.]
       status: *status
+      flags: *flags
+      cautions: *cautions
 
   curves:
     description: One row per arm and day of a Kaplan-Meier curve of cumulative incidence.
@@ -251,6 +253,8 @@ tables:
         - day: [whole, Days since the period's start. Null if there is no curve.]
         - *effect
       status: *status
+      flags: *flags
+      cautions: *cautions
 
   misclassification:
     description: One row per arm of an estimate that is corrected for misclassified outcomes.

@@ -15,6 +15,11 @@ UNDER_RULES_OF = "#for_"
 Names = Annotated[list[Name], BeforeValidator(listed, json_schema_input_type=list[str] | str)]
 
 
+def declared(sample: str) -> str:
+    """The study file's sample behind a repeat of it, or behind it under other rules."""
+    return sample.partition("#")[0]
+
+
 class Titled(Section):
     title: str | None = None
     """A heading for the report."""
@@ -128,7 +133,8 @@ class RepeatedMatchings(Derived):
 
 class SoundRules(Derived):
     """An analysis again, with format 2's rules for controls, other products, prior infection and
-    the dating of severe outcomes. The report shows the two together."""
+    the dating of severe outcomes, and without tests that follow a recent positive. The report shows
+    the two together."""
 
     model: Literal["sound_rules"]
 

@@ -15,6 +15,7 @@ from vaxstudy.study.analysis import (
     OddsRatios,
     OnSample,
     RepeatedMatchings,
+    declared,
 )
 from vaxstudy.study.catalogue import diseases
 from vaxstudy.study.conditions import Test, Where
@@ -43,8 +44,8 @@ def known_products(study: Study) -> list[str]:
 
 def sample_place(name: str) -> Place:
     if UNDER_RULES_OF in name:
-        return ("analyses", name.rpartition(UNDER_RULES_OF)[2].partition("#")[0], "rules")
-    name = name.partition("#")[0]
+        return ("analyses", declared(name.rpartition(UNDER_RULES_OF)[2]), "rules")
+    name = declared(name)
     return () if name == MAIN else ("samples", name)
 
 

@@ -15,6 +15,7 @@ from vaxstudy.study.analysis import (
     OtherRules,
     RepeatedMatchings,
     SoundRules,
+    declared,
 )
 from vaxstudy.study.conditions import Where
 from vaxstudy.study.descriptions import Characteristics, PopulationCounts
@@ -134,7 +135,7 @@ class Study(Sample):
 
     def changes(self, sample: str) -> list[dict[str, Any]]:
         """What makes a sample out of `main`, in order."""
-        own, *ruling = (part.partition("#")[0] for part in sample.split(UNDER_RULES_OF))
+        own, *ruling = (declared(part) for part in sample.split(UNDER_RULES_OF))
         return [
             self.samples.get(own, {}),
             *(getattr(self.analyses[a], "rules", {}) for a in ruling),
@@ -147,6 +148,10 @@ class Study(Sample):
         rules = overlay(defaults(self.format, design), written)
         if name.endswith(SOUND) and not self.is_cohort:
             rules = overlay(rules, defaults(2, design, OF_SELECTION))
+            # The recently infected cannot be infected again, so they are no controls either.
+            own = Sample.model_validate(rules)
+            days = max(own.cases.no_positive_days_before, own.episode.reinfection_days - 1)
+            rules = overlay(rules, {"cases": {"no_positive_days_before": days}})
         return Sample.model_validate(rules)
 
     def writes(self, sample: str, key: str) -> bool:

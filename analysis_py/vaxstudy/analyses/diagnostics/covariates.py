@@ -9,7 +9,7 @@ from scipy.special import bdtrc
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
 from vaxstudy.analyses.diagnostics.verdicts import Doubt, Look
 from vaxstudy.analyses.marts import Marts
-from vaxstudy.study.analysis import ALL, OnSample
+from vaxstudy.study.analysis import ALL, OnSample, declared
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.variables import BUILT_IN
 
@@ -40,7 +40,7 @@ def missing(evidence: Evidence) -> Iterator[Look]:
         imputed = getattr(getattr(base, "impute", None), "variable", None)
         named = [one for one in dict.fromkeys(base.adjust_for) if one != imputed]
         present = plan.available(named)
-        scope = {"sample": base.sample.partition("#")[0], "analysis": name}
+        scope = {"sample": declared(base.sample), "analysis": name}
         analyses, fine = evidence.with_derived(name), "No covariate is often missing."
         if absent := _listed([one for one in named if one not in present]):
             doubt = Doubt(
@@ -117,7 +117,7 @@ def constant(evidence: Evidence) -> Iterator[Look]:
             sizes[sample], flat[sample] = _constant(marts, free)
             varying |= {_source(evidence, one) for one in free if one not in flat[sample]}
     for name, base in evidence.fitted.items():
-        sample = base.sample.partition("#")[0]
+        sample = declared(base.sample)
         if sample not in flat or not base.adjust_for:
             continue
         own = [one for one in flat[sample] if one in base.adjust_for]

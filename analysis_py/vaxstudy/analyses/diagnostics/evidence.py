@@ -4,10 +4,11 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
+from vaxstudy.analyses.flags import effects
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, grouped
-from vaxstudy.study.analysis import ALL, MAIN, Derived, OnSample, SoundRules
+from vaxstudy.study.analysis import ALL, MAIN, Derived, OnSample, SoundRules, declared
 from vaxstudy.study.plan import Plan
 
 
@@ -57,7 +58,7 @@ class Evidence:
         """Each sample of the study file, with the analyses that read it under either rules."""
         samples: dict[str, list[str]] = {}
         for name, base in self.analyses.items():
-            samples.setdefault(base.sample.partition("#")[0], []).append(name)
+            samples.setdefault(declared(base.sample), []).append(name)
         return {name: names for name, names in samples.items() if name in self.plan.readers}
 
     def on_sets(self, sample: str) -> list[str]:
@@ -104,7 +105,7 @@ class Evidence:
     @cached_property
     def _by_subgroup(self) -> dict[str, list[Row]]:
         index: dict[str, list[Row]] = {ALL: []}
-        for row in self.rows("estimates"):
+        for row in effects(self.results, self.study.name):
             # An interaction or a comparison splits a subgroup further, as `old:pcr`.
             for name in {ALL, row["subgroup"], *row["subgroup"].split(":")}:
                 index.setdefault(name, []).append(row)

@@ -10,7 +10,7 @@ from vaxstudy.analyses.diagnostics.evidence import CELL, Evidence, Reach, cell_o
 from vaxstudy.analyses.diagnostics.verdicts import CHANCE, MATERIAL, Doubt, Look, Z
 from vaxstudy.analyses.flags import mark
 from vaxstudy.results.tables import Row, grouped
-from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.analysis import MAIN, declared
 from vaxstudy.study.survival import WaningCurve
 
 _FEW = 10
@@ -32,7 +32,7 @@ def informative_sets(evidence: Evidence) -> Iterator[Look]:
         if row.get("informative_sets") is None:
             return min(cases + controls, cases + row["unexposed_cases"]) < _FEW
         # A stratum holds many cases, and each informs about as much as a pair would.
-        is_rich = row["sample"].partition("#")[0] in stratified and min(cases, controls) >= _FEW
+        is_rich = declared(row["sample"]) in stratified and min(cases, controls) >= _FEW
         return row["informative_sets"] < _FEW and not is_rich
 
     caution = "Few records inform it, so its interval is rough."

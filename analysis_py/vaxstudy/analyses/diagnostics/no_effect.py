@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, cell_of, place
 from vaxstudy.analyses.diagnostics.verdicts import FAIL, MATERIAL, NOTICEABLE, WARN, Doubt, Look
 from vaxstudy.results.tables import Row
+from vaxstudy.study.analysis import declared
 
 
 def first_days(evidence: Evidence) -> Iterator[Look]:
@@ -54,7 +55,7 @@ def negative_controls(evidence: Evidence) -> Iterator[Look]:
     crude = set(filter(evidence.is_crude, evidence.fitted))
     for row in evidence.estimates:
         if evidence.study.outcomes[row["outcome"]].negative_control:
-            name, alike = row["analysis"], evidence.samples[row["sample"].partition("#")[0]]
+            name, alike = row["analysis"], evidence.samples[declared(row["sample"])]
             yield _expect_1(
                 row,
                 f"The ratio for {row['outcome']} in {row['exposure']}{place(row)}, a negative "

@@ -5,6 +5,7 @@ A rule that the file leaves to a default warns. One that it writes out was chose
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import permutations
 from math import sqrt
 
 from vaxstudy.analyses.review.counts import Counts
@@ -20,6 +21,7 @@ _OF_CONTROLS = {
 }
 _BEYOND_CHANCE = 3
 """Standard errors."""
+_NOTICEABLE = 1.1
 
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
@@ -54,10 +56,12 @@ class _Sample:
         if not self.plan.study.writes(self.name, key):
             yield from self._found(code, table, rule)
 
-    def _excess(self, code: str, table: str | None, rule: str, usual: str) -> Iterator[Finding]:
+    def _excess(
+        self, code: str, table: str | None, rule: str, usual: str, times: float = 1
+    ) -> Iterator[Finding]:
         """By how many one rule's records outnumber another's, which they should equal."""
         (more, of), (fewer, _) = (self.decided.get(name, (0, 0)) for name in (rule, usual))
-        if more - fewer > _BEYOND_CHANCE * sqrt(more + fewer):
+        if more - fewer > _BEYOND_CHANCE * sqrt(more + fewer) and more > times * fewer:
             study = self.plan.study.name
             yield Finding(code, "", table, int(more - fewer), int(of), study, self.name)
 
@@ -73,7 +77,8 @@ class _Sample:
             key = "tests.prior_infection.min_days_before"
             yield from self._by_default("same_illness", "tests", "recent_prior_infection", key)
         key = "cases.no_positive_days_before"
-        yield from self._by_default("repeat_positive", "tests", "repeat_positive", key)
+        for rule in ("repeat_positive", "immune_control"):
+            yield from self._by_default(rule, "tests", rule, key)
         if not study.writes(self.name, "controls.no_positive_days_after"):
             yield from self._excess(
                 "false_negative", "tests", "week_before_positive", "week_before_that"
@@ -98,6 +103,10 @@ class _Sample:
             arms = ["only_control_had_it", "only_vaccinated_had_it"]
             yield from self._excess("earlier_infection", None, *arms)
             yield from self._excess("earlier_infection", None, *reversed(arms))
+        for name in (name for name, one in outcomes.items() if one.event == "positive_test"):
+            for rule, usual in permutations(["vaccinated_test_more", "controls_test_more"]):
+                found = self._excess(rule, None, rule, usual, _NOTICEABLE)
+                yield from (replace(one, outcome=name) for one in found)
         if "tests" not in (self.plan.columns or ["tests"]):
             return
         readers = self.plan.readers[self.name]
