@@ -352,9 +352,9 @@ def test_a_finding_goes_to_the_estimates_that_depend_on_it():
 def test_the_sound_rules_shed_only_the_findings_that_they_cure():
     plan = planned(analyses={"main": ODDS, "sound": {"model": "sound_rules"}})
     rows = [estimate(), estimate(sample="main#sound", analysis="sound")]
-    codes = ("control_rule", "repeat_positive", "chosen_product_rule")
+    codes = ("control_rule", "false_negative", "chosen_product_rule")
     found = [Finding(code, "", "tests", 50, 100, "s", "main") for code in codes]
-    assert attached(plan, rows, *found) == ["control_rule, repeat_positive", "repeat_positive"]
+    assert attached(plan, rows, *found) == ["control_rule, false_negative", "false_negative"]
     assert ["another product" in row["cautions"] for row in rows] == [True, False]
 
 

@@ -100,9 +100,8 @@ class _Sample:
         study, outcomes = self.plan.study, self._followed
         yield from self._by_default("any_positive", None, "repeat_positive", "episode.new_only")
         if any(one.is_severe or one.event == "positive_test" for one in outcomes.values()):
-            arms = ["only_control_had_it", "only_vaccinated_had_it"]
-            yield from self._excess("earlier_infection", None, *arms)
-            yield from self._excess("earlier_infection", None, *reversed(arms))
+            for rule, usual in permutations(["only_control_had_it", "only_vaccinated_had_it"]):
+                yield from self._excess("earlier_infection", None, rule, usual)
         for name in (name for name, one in outcomes.items() if one.event == "positive_test"):
             for rule, usual in permutations(["vaccinated_test_more", "controls_test_more"]):
                 found = self._excess(rule, None, rule, usual, _NOTICEABLE)
