@@ -1,32 +1,19 @@
 """A methods section, written from the study file."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from vaxstudy.report import words
 from vaxstudy.report.source import StudyResults
-from vaxstudy.report.tables import Table
-from vaxstudy.report.words import MODELS, capital, day, heading, listing, name, window
-from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
-from vaxstudy.study.conditions import Where
+from vaxstudy.report.words import capital, day, listing, name
+from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.histories import SAME_DOSE_DAYS
-from vaxstudy.study.outcomes import HOSPITAL, Covariate
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
-from vaxstudy.study.survival import HazardRatios
 
 DESIGNS = {
     "test_negative": "test-negative case-control study",
     "case_case": "case-case study",
     "rolling_cohort": "rolling matched cohort study",
-}
-_EVENTS = {
-    "positive_test": "a first positive test",
-    "admission": "admission to hospital",
-    "intensive_care": "admission to intensive care",
-    "ventilation": "ventilation",
-    "death": "death",
-    "diagnosis": "a diagnosis",
 }
 
 
@@ -50,7 +37,8 @@ def paragraphs(results: StudyResults, version: str) -> dict[str, str]:
 
 def _optional(results: StudyResults) -> Iterator[str]:
     if results.rows("findings", code="matched_without"):
-        yield f"Of {_names(results.study.optional)}, only what the data recorded was matched on."
+        optional = words.named(results.study.optional)
+        yield f"Of {optional}, only what the data recorded was matched on."
 
 
 def _reads_tests(study: Study) -> bool:
@@ -63,14 +51,6 @@ def _reads_tests(study: Study) -> bool:
             for outcome in study.outcomes.values()
         )
     )
-
-
-def _condition(where: Where) -> str:
-    return listing(f"{name(variable)} {test}" for variable, test in where.items())
-
-
-def _names(identifiers: Sequence[str], word: str = "and") -> str:
-    return listing(map(name, identifiers), word)
 
 
 def _design(results: StudyResults) -> Iterator[str]:
@@ -97,9 +77,9 @@ def _population(sample: Sample) -> Iterator[str]:
     else:
         yield "There was no limit on age."
     if population.where:
-        yield f"Records were included where {_condition(population.where)}."
+        yield f"Records were included where {words.condition(population.where)}."
     if population.complete:
-        yield f"Records with a missing {_names(population.complete, 'or')} were excluded."
+        yield f"Records with a missing {words.named(population.complete, 'or')} were excluded."
     if population.enrolled_by:
         yield f"Persons had to be enrolled by {day(population.enrolled_by)}."
     if population.without_earlier_positive:
@@ -137,7 +117,7 @@ def _tests(sample: Sample) -> Iterator[str]:
     kinds = listing(tests.types or ["pcr", "antigen"]).replace("pcr", "PCR")
     yield f"{capital(kinds)} tests were used."
     if tests.ignore_reasons:
-        yield f"Tests with the reason {_names(tests.ignore_reasons, 'or')} were ignored."
+        yield f"Tests with the reason {words.named(tests.ignore_reasons, 'or')} were ignored."
     if sample.is_cohort:
         return
     if (days := tests.prior_infection.min_days_before) > 1:
@@ -147,15 +127,15 @@ def _tests(sample: Sample) -> Iterator[str]:
     if tests.same_day_conflict == "drop_both":
         yield "A positive and a negative test on one day were both dropped."
     text = f"Cases were {_which(cases.per_person, 'positive')}"
-    text += f" where {_condition(cases.where)}" if cases.where else ""
+    text += f" where {words.condition(cases.where)}" if cases.where else ""
     if days := cases.no_positive_days_before:
         text += f", with no positive in the {days} days before"
     yield text + "."
     if sample.design == "case_case":
-        yield f"The reference cases were the positives where {_condition(controls.where)}."
+        yield f"The reference cases were the positives where {words.condition(controls.where)}."
         return
     text = f"Controls were {_which(controls.per_person, 'negative')}"
-    text += f" where {_condition(controls.where)}" if controls.where else ""
+    text += f" where {words.condition(controls.where)}" if controls.where else ""
     if days := controls.no_positive_days_after:
         text += f", with no positive in the {days} days after"
     yield text + "."
@@ -176,7 +156,7 @@ def _which(per_person: int | str, result: str) -> str:
 
 def _matching(sample: Sample) -> Iterator[str]:
     matching = sample.matching
-    on = f" on {_names(matching.exact)}" if matching.exact else ""
+    on = f" on {words.named(matching.exact)}" if matching.exact else ""
     if sample.is_cohort:
         yield (
             f"On the day of their first dose, time zero, each vaccinated person was matched{on} to "
@@ -184,7 +164,7 @@ def _matching(sample: Sample) -> Iterator[str]:
             f"{'with' if matching.replacement else 'without'} replacement."
         )
         if matching.second_pool is not None:
-            yield f"The unmatched drew again on {_names(matching.second_pool) or 'no factor'}."
+            yield f"The unmatched drew again on {words.named(matching.second_pool) or 'no factor'}."
         yield (
             "A member was followed until the outcome, death, leaving or the study's end. Follow-up "
             "ended for both at the control's first dose, or at a dose that fits no period."
@@ -224,7 +204,7 @@ def _further_samples(results: StudyResults) -> Iterator[str]:
     for sample in [sample for sample in study.sample_names[1:] if sample in built]:
         own = _rules(study.sample(sample))
         changed = (
-            _names([key for changes in study.changes(sample) for key in changes]) or "the draw"
+            words.named([key for changes in study.changes(sample) for key in changes]) or "the draw"
         )
         yield f"The sample “{words.sample(sample)}” was matched afresh, with a change of {changed}."
         new = [sentence for sentence in own if sentence not in main]
@@ -264,144 +244,3 @@ def _monitoring(results: StudyResults) -> Iterator[str]:
         yield "Estimates were hidden until a look was due."
     else:
         yield "The plan was not enforced: estimates were open at every run."
-
-
-def definitions(results: StudyResults) -> Table:
-    study = results.study
-    lines: list[Sequence[Any]] = []
-    for grouping in (MAIN, *study.groupings):
-        lines.append(
-            ["Exposure" if grouping == MAIN else f"Exposure, grouped as “{name(grouping)}”"]
-        )
-        for level, windows in study.levels(grouping).items():
-            lines.append([level, capital("; or ".join(map(window, windows)))])
-    parts = {
-        "Outcomes": {key: _outcome(study, key) for key in study.outcomes},
-        "Subgroups": {key: _condition(where) for key, where in study.subgroups.items()},
-        "Covariates from records": {key: _covariate(c) for key, c in study.covariates.items()},
-    }
-    for title, texts in parts.items():
-        lines += [[title], *([key, capital(text)] for key, text in texts.items())] if texts else []
-    return Table("Definitions", "Names are as in the data files.", ["Name", "Definition"], lines, 2)
-
-
-def _outcome(study: Study, key: str) -> str:
-    outcome, episode = study.outcomes[key], study.sample(MAIN).episode
-    parts = [_EVENTS[outcome.event] if outcome.event else "cases"]
-    if outcome.cases:
-        parts[0] += f" where {_condition(outcome.cases)}"
-    if outcome.tests:
-        parts[0] += ", among tests" if outcome.cases else " and controls"
-        parts[0] += f" where {_condition(outcome.tests)}"
-    if "symptomatic" in {*outcome.tests, *outcome.cases}:
-        parts.append("with onset {} to {} days before".format(*study.tests.symptom_window))
-    if outcome.codes:
-        parts[0] += f" on the code list {outcome.codes}"
-    if study.is_cohort and outcome.event in HOSPITAL:
-        after = "any time" if episode.days_after is None else f"{episode.days_after} days"
-        parts.append(f"from {episode.days_before} days before a positive test to {after} after")
-        if episode.diagnoses:
-            parts.append(f"with a diagnosis, if any is recorded, on the list {episode.diagnoses}")
-    clauses = {
-        "of the disease": outcome.of_disease,
-        f"within {outcome.within_days_of_onset} days of onset": outcome.within_days_of_onset,
-        f"within {outcome.within_days_of_positive} days of a positive": (
-            outcome.within_days_of_positive
-        ),
-        "or an earlier admission that goes with it": outcome.or_earlier_admission,
-        "dated by its test": study.is_dated_by_test(key),
-        f"in a new episode, {episode.reinfection_days} days or more after any earlier positive": (
-            episode.new_only and (outcome.is_severe or outcome.event == "positive_test")
-        ),
-        "as a negative control": outcome.negative_control,
-    }
-    return ", ".join(parts + [text for text, applies in clauses.items() if applies])
-
-
-def _covariate(covariate: Covariate) -> str:
-    record = (
-        f"on the code list {covariate.codes}"
-        if covariate.codes
-        else f"of a {name(covariate.kind or '')}"
-    )
-    form = "days with a record" if covariate.count or covariate.bands else "any record"
-    span = "ever" if covariate.days_before is None else f"in the {covariate.days_before:,} days"
-    text = f"{form} {record}, {span} before {name(covariate.at)}"
-    text += " or on that day" if covariate.include_index_day else ""
-    return text + (
-        f", in bands from {listing(map(str, [0, *covariate.bands]))}" if covariate.bands else ""
-    )
-
-
-def analyses(results: StudyResults) -> Table:
-    lines: list[Sequence[Any]] = []
-    for row in results.rows("analyses"):
-        text = " ".join(_analysis(results, row["analysis"]))
-        state = "" if row["status"] == "done" else f" {heading(row['status'])}. {row['note'] or ''}"
-        lines.append([results.title(row["analysis"]), text + state.rstrip()])
-    legend = "A covariate that the data lacks is left out, with a note under the estimates."
-    return Table("Analyses", legend, ["Analysis", "Method"], lines, 2)
-
-
-def _analysis(results: StudyResults, key: str) -> Iterator[str]:
-    analysis = results.study.analyses[key]
-    text = capital(MODELS[analysis.model])
-    if isinstance(analysis, Derived):
-        times = f", {analysis.times} in all" if hasattr(analysis, "times") else ""
-        yield f"{text}{times}, applied to “{results.title(analysis.of)}”."
-    elif not isinstance(analysis, OnSample):
-        yield f"{text}."
-    else:
-        sample = (
-            "" if analysis.sample == MAIN else f", in the sample “{words.sample(analysis.sample)}”"
-        )
-        yield f"{text}, for {_names(analysis.outcomes)}{sample}."
-        if groups := [group for group in analysis.subgroups if group != ALL]:
-            yield f"Subgroups: {'; '.join(map(name, groups))}."
-        if getattr(analysis, "by_product", False):
-            yield "Also by the product of dose 1."
-        if (days := getattr(analysis, "close_days", None)) is not None:
-            yield f"Close dates are within {days} days."
-        yield from _adjustment(analysis)
-    if isinstance(analysis, OddsRatios):
-        yield from _odds_options(analysis)
-
-
-def _adjustment(analysis: OnSample) -> Iterator[str]:
-    rule = analysis.select_confounders if isinstance(analysis, HazardRatios) else None
-    if rule:
-        yield (
-            f"Of {len(analysis.adjust_for)} candidate confounders, those associated with the "
-            f"outcome at p < {rule.p_below:g} in the period “{name(rule.in_period)}” were taken, "
-            f"and each was dropped that moved the ratio by under {rule.change_percent:g}%."
-        )
-    elif analysis.adjust_for:
-        yield f"Adjusted for {_names(analysis.adjust_for)}."
-    if isinstance(analysis, HazardRatios):
-        yield "The variance is clustered on the person."
-        if analysis.model == "flexible_parametric":
-            yield f"The baseline has up to {analysis.df} degrees of freedom."
-
-
-def _odds_options(analysis: OddsRatios) -> Iterator[str]:
-    kinds = {"wald": "Wald", "profile": "profile likelihood"}
-    kinds["bootstrap"] = f"a bootstrap of {analysis.resamples:,} resamples"
-    yield f"Intervals: {listing(kinds[kind] for kind in analysis.intervals)}."
-    if analysis.model == "logistic":
-        yield "All eligible tests were used, unmatched."
-    if analysis.per_level:
-        yield "Each level was fitted alone, on records in it or unvaccinated."
-    if analysis.firth:
-        yield "The likelihood had Firth's penalty."
-    if analysis.interaction:
-        yield f"The effect could differ between {_names(analysis.interaction)}."
-    if imputed := analysis.impute:
-        yield f"It also adjusts for {name(imputed.variable)}, imputed {imputed.times} times."
-        yield "The fits were pooled by Rubin's rules."
-    if compared := analysis.compare:
-        values = f"{compared.reference} and {compared.other}"
-        yield f"Estimated apart where {name(compared.variable)} is {values}."
-    if analysis.only_weeks_with:
-        yield f"Weeks with nobody in “{name(analysis.only_weeks_with)}” were left out."
-    for level, reference in analysis.contrasts.values():
-        yield f"“{heading(level)}” was also compared with “{name(reference)}”."

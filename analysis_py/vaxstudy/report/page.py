@@ -9,6 +9,7 @@ from typing import Any
 from vaxstudy import disclosure
 from vaxstudy.report import (
     curves,
+    definitions,
     estimates,
     markup,
     methods,
@@ -167,7 +168,7 @@ class Page:
         yield "further", "Further results", further
         written = methods.paragraphs(results, self.source.manifest["versions"]["vaxstudy"])
         text = [tag("p", tag("b", f"{title}. "), words_) for title, words_ in written.items()]
-        defined = self._all([methods.definitions(results), methods.analyses(results)])
+        defined = self._all([definitions.of_names(results), definitions.of_analyses(results)])
         yield "methods", "Methods", text + defined
 
     def _main(self, results: StudyResults) -> list[Markup]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL
+from vaxstudy.study.conditions import Where
 from vaxstudy.study.schema import Study
 from vaxstudy.study.windows import REFERENCE, Window
 
@@ -172,3 +173,11 @@ def _design(study: Study, sample: str) -> str:
 def sample(identifier: str) -> str:
     """`main#for_x` reads as `main, for x`."""
     return name(identifier.replace("#", ":"))
+
+
+def condition(where: Where) -> str:
+    return listing(f"{name(variable)} {test}" for variable, test in where.items())
+
+
+def named(identifiers: Iterable[str], word: str = "and") -> str:
+    return listing(map(name, identifiers), word)

@@ -1,0 +1,163 @@
+"""The tables that go with the methods: what each name means, and how each analysis was done."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from vaxstudy.report import words
+from vaxstudy.report.source import StudyResults
+from vaxstudy.report.tables import Table
+from vaxstudy.report.words import MODELS, capital, heading, listing, name, window
+from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
+from vaxstudy.study.outcomes import HOSPITAL, Covariate
+from vaxstudy.study.schema import Study
+from vaxstudy.study.survival import HazardRatios
+
+_EVENTS = {
+    "positive_test": "a first positive test",
+    "admission": "admission to hospital",
+    "intensive_care": "admission to intensive care",
+    "ventilation": "ventilation",
+    "death": "death",
+    "diagnosis": "a diagnosis",
+}
+
+
+def of_names(results: StudyResults) -> Table:
+    study = results.study
+    lines: list[Sequence[Any]] = []
+    for grouping in (MAIN, *study.groupings):
+        lines.append(
+            ["Exposure" if grouping == MAIN else f"Exposure, grouped as “{name(grouping)}”"]
+        )
+        for level, windows in study.levels(grouping).items():
+            lines.append([level, capital("; or ".join(map(window, windows)))])
+    parts = {
+        "Outcomes": {key: _outcome(study, key) for key in study.outcomes},
+        "Subgroups": {key: words.condition(where) for key, where in study.subgroups.items()},
+        "Covariates from records": {key: _covariate(c) for key, c in study.covariates.items()},
+    }
+    for title, texts in parts.items():
+        lines += [[title], *([key, capital(text)] for key, text in texts.items())] if texts else []
+    return Table("Definitions", "Names are as in the data files.", ["Name", "Definition"], lines, 2)
+
+
+def _outcome(study: Study, key: str) -> str:
+    outcome, episode = study.outcomes[key], study.sample(MAIN).episode
+    parts = [_EVENTS[outcome.event] if outcome.event else "cases"]
+    if outcome.cases:
+        parts[0] += f" where {words.condition(outcome.cases)}"
+    if outcome.tests:
+        parts[0] += ", among tests" if outcome.cases else " and controls"
+        parts[0] += f" where {words.condition(outcome.tests)}"
+    if "symptomatic" in {*outcome.tests, *outcome.cases}:
+        parts.append("with onset {} to {} days before".format(*study.tests.symptom_window))
+    if outcome.codes:
+        parts[0] += f" on the code list {outcome.codes}"
+    if study.is_cohort and outcome.event in HOSPITAL:
+        after = "any time" if episode.days_after is None else f"{episode.days_after} days"
+        parts.append(f"from {episode.days_before} days before a positive test to {after} after")
+        if episode.diagnoses:
+            parts.append(f"with a diagnosis, if any is recorded, on the list {episode.diagnoses}")
+    clauses = {
+        "of the disease": outcome.of_disease,
+        f"within {outcome.within_days_of_onset} days of onset": outcome.within_days_of_onset,
+        f"within {outcome.within_days_of_positive} days of a positive": (
+            outcome.within_days_of_positive
+        ),
+        "or an earlier admission that goes with it": outcome.or_earlier_admission,
+        "dated by its test": study.is_dated_by_test(key),
+        f"in a new episode, {episode.reinfection_days} days or more after any earlier positive": (
+            episode.new_only and (outcome.is_severe or outcome.event == "positive_test")
+        ),
+        "as a negative control": outcome.negative_control,
+    }
+    return ", ".join(parts + [text for text, applies in clauses.items() if applies])
+
+
+def _covariate(covariate: Covariate) -> str:
+    record = (
+        f"on the code list {covariate.codes}"
+        if covariate.codes
+        else f"of a {name(covariate.kind or '')}"
+    )
+    form = "days with a record" if covariate.count or covariate.bands else "any record"
+    span = "ever" if covariate.days_before is None else f"in the {covariate.days_before:,} days"
+    text = f"{form} {record}, {span} before {name(covariate.at)}"
+    text += " or on that day" if covariate.include_index_day else ""
+    return text + (
+        f", in bands from {listing(map(str, [0, *covariate.bands]))}" if covariate.bands else ""
+    )
+
+
+def of_analyses(results: StudyResults) -> Table:
+    lines: list[Sequence[Any]] = []
+    for row in results.rows("analyses"):
+        text = " ".join(_analysis(results, row["analysis"]))
+        state = "" if row["status"] == "done" else f" {heading(row['status'])}. {row['note'] or ''}"
+        lines.append([results.title(row["analysis"]), text + state.rstrip()])
+    legend = "A covariate that the data lacks is left out, with a note under the estimates."
+    return Table("Analyses", legend, ["Analysis", "Method"], lines, 2)
+
+
+def _analysis(results: StudyResults, key: str) -> Iterator[str]:
+    analysis = results.study.analyses[key]
+    text = capital(MODELS[analysis.model])
+    if isinstance(analysis, Derived):
+        times = f", {analysis.times} in all" if hasattr(analysis, "times") else ""
+        yield f"{text}{times}, applied to “{results.title(analysis.of)}”."
+    elif not isinstance(analysis, OnSample):
+        yield f"{text}."
+    else:
+        sample = (
+            "" if analysis.sample == MAIN else f", in the sample “{words.sample(analysis.sample)}”"
+        )
+        yield f"{text}, for {words.named(analysis.outcomes)}{sample}."
+        if groups := [group for group in analysis.subgroups if group != ALL]:
+            yield f"Subgroups: {'; '.join(map(name, groups))}."
+        if getattr(analysis, "by_product", False):
+            yield "Also by the product of dose 1."
+        if (days := getattr(analysis, "close_days", None)) is not None:
+            yield f"Close dates are within {days} days."
+        yield from _adjustment(analysis)
+    if isinstance(analysis, OddsRatios):
+        yield from _odds_options(analysis)
+
+
+def _adjustment(analysis: OnSample) -> Iterator[str]:
+    rule = analysis.select_confounders if isinstance(analysis, HazardRatios) else None
+    if rule:
+        yield (
+            f"Of {len(analysis.adjust_for)} candidate confounders, those associated with the "
+            f"outcome at p < {rule.p_below:g} in the period “{name(rule.in_period)}” were taken, "
+            f"and each was dropped that moved the ratio by under {rule.change_percent:g}%."
+        )
+    elif analysis.adjust_for:
+        yield f"Adjusted for {words.named(analysis.adjust_for)}."
+    if isinstance(analysis, HazardRatios):
+        yield "The variance is clustered on the person."
+        if analysis.model == "flexible_parametric":
+            yield f"The baseline has up to {analysis.df} degrees of freedom."
+
+
+def _odds_options(analysis: OddsRatios) -> Iterator[str]:
+    kinds = {"wald": "Wald", "profile": "profile likelihood"}
+    kinds["bootstrap"] = f"a bootstrap of {analysis.resamples:,} resamples"
+    yield f"Intervals: {listing(kinds[kind] for kind in analysis.intervals)}."
+    if analysis.model == "logistic":
+        yield "All eligible tests were used, unmatched."
+    if analysis.per_level:
+        yield "Each level was fitted alone, on records in it or unvaccinated."
+    if analysis.firth:
+        yield "The likelihood had Firth's penalty."
+    if analysis.interaction:
+        yield f"The effect could differ between {words.named(analysis.interaction)}."
+    if imputed := analysis.impute:
+        yield f"It also adjusts for {name(imputed.variable)}, imputed {imputed.times} times."
+        yield "The fits were pooled by Rubin's rules."
+    if compared := analysis.compare:
+        values = f"{compared.reference} and {compared.other}"
+        yield f"Estimated apart where {name(compared.variable)} is {values}."
+    if analysis.only_weeks_with:
+        yield f"Weeks with nobody in “{name(analysis.only_weeks_with)}” were left out."
+    for level, reference in analysis.contrasts.values():
+        yield f"“{heading(level)}” was also compared with “{name(reference)}”."
