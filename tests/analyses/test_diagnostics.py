@@ -95,6 +95,12 @@ def test_a_ratio_passes_only_if_it_rules_out_a_bias(row, verdict):
     assert bool(rows[1].get("flags")) == (verdict in ("warn", "fail"))
 
 
+def test_a_study_without_the_first_days_is_told_to_add_them():
+    plan = planned(exposure={"full": {"dose": 1, "days": [14, None]}})
+    [row] = check("first_13_days", [estimate()], plan)
+    assert row["verdict"] == "inconclusive" and "days: [0, 13]" in row["advice"]
+
+
 def replicates(number):
     subgroups = {f"r{n}": {"region": f"r{n}"} for n in range(number)}
     return planned(subgroups=subgroups, analyses={"main": ODDS | {"subgroups": list(subgroups)}})

@@ -19,6 +19,10 @@ def first_days(evidence: Evidence) -> Iterator[Look]:
         for level, windows in study.levels(base.grouping).items()
         if all(window.doses.start == 1 and window.span[-1] <= 13 for window in windows)
     }
+    if evidence.estimates and not early:
+        finding = "No exposure level holds only the days before the vaccine can act."
+        advice = "Add a level `{dose: 1, days: [0, 13]}`. A VE other than 0 there shows a bias."
+        yield Look(False, None, finding, advice=advice)
     rows = [
         row
         for row in evidence.estimates
