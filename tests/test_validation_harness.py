@@ -45,7 +45,8 @@ def score(module):
 
 def test_bias_and_coverage_have_their_errors(score):
     found = score(cell(bias=np.log(0.8), flagged=50))
-    assert found[["bias", "ve_bias", "flagged"]].tolist() == pytest.approx([np.log(0.8), 10, 25])
+    assert found[["bias", "ve_bias"]].tolist() == pytest.approx([np.log(0.8), 10])
+    assert found["shares"] == {"first_13_days": 0.25}
     assert found["bias_error"] == pytest.approx(0.1 / 200**0.5, rel=0.01)
     sound = score(cell())
     assert sound[["coverage", "coverage_error"]].tolist() == pytest.approx([95, 1.541], abs=1e-3)
@@ -68,6 +69,21 @@ def test_the_verdict(score, settings, verdict):
 
 def test_a_flag_that_sound_studies_get_catches_nothing(score):
     assert score(cell(bias=0.2, flagged=200), cell(flagged=100))["verdict"] == "missed"
+
+
+def test_a_flag_of_the_pooled_fit_alone_has_its_own_verdict(score):
+    def with_pooled(rows, flags):
+        return pd.concat([rows, rows.tail(1).assign(subgroup="pooled", flags=[flags])])
+
+    biased = with_pooled(cell(bias=0.2), ["balance"])
+    assert score(biased)[["verdict", "seen_by"]].tolist() == ["caught when pooled", ["balance"]]
+    assert score(biased, with_pooled(cell(), ["balance"]))["verdict"] == "missed"
+
+
+@pytest.mark.parametrize(("bias", "verdict"), [(0, "published rule"), (0.2, "missed")])
+def test_a_published_rule_is_blamed_only_if_the_sound_rules_mend_the_bias(score, bias, verdict):
+    repeat = cell(bias=bias).assign(analysis="sound_rules")
+    assert score(pd.concat([repeat, cell(bias=0.2)]))["verdict"] == verdict
 
 
 def test_two_flags_do_not_add_up_to_a_catch(score):
@@ -136,7 +152,7 @@ def test_only_what_is_missing_is_run(validate, tmp_path):
     assert validate("")[1] == ["qatar"]
     _, ran, shown = validate("--designs qatar spain --batches 2")
     assert ran == ["spain", "qatar", "spain"]
-    assert "| `sound` | `qatar` | infection | 200 |" in shown
+    assert "| `qatar` | 200 |" in shown
     assert validate("--designs qatar spain --batches 2")[1:] == ([], shown)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["sound-1.json", "sound-2.json"]
 

@@ -13,38 +13,54 @@ CELL = ["design", "analysis", "outcome"]
 # At 2 errors, one sound cell in twenty would be called biased, and the table has over a hundred.
 _ERRORS = 3
 _CAUGHT, _FALSE_ALARMS, _USABLE = 0.9, 0.1, 0.95
-# These say that a study is small, as a replicate is. They would seem to catch any bias.
-_OF_SIZE = {"informative_sets", "matched_share", "unmatched_differ", "weeks_without_exposed"}
+# These say that a replicate is small, or that a model leaves `replicate` out. They would seem to
+# catch any bias.
+_OF_SIZE = {
+    "informative_sets",
+    "matched_share",
+    "unmatched_differ",
+    "weeks_without_exposed",
+    "matching_ignored",
+}
+
+Cell = dict[str, Any]
 
 
 def score(rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each world and cell. `rows` has a row for each replicate, and each batch pooled."""
-    cells = {key: _measure(own) for key, own in rows.groupby(["world", *CELL], sort=False)}
+    cells = {key: measure(own) for key, own in rows.groupby(["world", *CELL], sort=False)}
     scored = []
     for key, cell in cells.items():
-        # A flag that is often raised where nothing is wrong has caught nothing.
-        sound = cells.get((SOUND, *key[1:]))
-        usual = sound["shares"] if sound and sound["is_unbiased"] else {}
-        telling = {
-            code: share
-            for code, share in cell["shares"].items()
-            if code not in _OF_SIZE and usual.get(code, 0) <= _FALSE_ALARMS
-        }
-        if cell["usable"] < _USABLE * cell["replicates"]:
-            verdict = "too few events"
-        elif cell["is_unbiased"]:
-            verdict = "unbiased"
-        else:
-            verdict = "caught" if max(telling.values(), default=0) >= _CAUGHT else "missed"
-        named = {code: share for code, share in cell["shares"].items() if code not in _OF_SIZE}
-        candidates = telling if verdict == "caught" else named
-        flag = max(sorted(candidates), key=candidates.__getitem__, default="")
-        found = {"flag": flag, "flagged": 100 * named.get(flag, 0), "verdict": verdict}
+        world, design, analysis, outcome = key
+        sound = cells.get((SOUND, design, analysis, outcome))
+        repeat = cells.get((world, design, "sound_rules", outcome))
+        verdict, flags = _verdict(cell, sound if sound and sound["is_unbiased"] else None, repeat)
+        found = {"verdict": verdict, "seen_by": flags}
         scored.append(dict(zip(["world", *CELL], key, strict=True)) | cell | found)
     return pd.DataFrame(scored)
 
 
-def _measure(rows: pd.DataFrame) -> dict[str, Any]:
+def _verdict(cell: Cell, sound: Cell | None, repeat: Cell | None) -> tuple[str, list[str]]:
+    """With the flags that earn it. `repeat` is the same estimate under the sound rules."""
+    if cell["usable"] < _USABLE * cell["replicates"]:
+        return "too few events", []
+    if cell["is_unbiased"]:
+        return "unbiased", []
+    for verdict, kind in (("caught", "shares"), ("caught when pooled", "pooled_shares")):
+        # A flag that is often raised where nothing is wrong has caught nothing.
+        usual = sound[kind] if sound else {}
+        if flags := [
+            code
+            for code, share in cell[kind].items()
+            if share >= _CAUGHT and code not in _OF_SIZE and usual.get(code, 0) <= _FALSE_ALARMS
+        ]:
+            return verdict, flags
+    if repeat and repeat["is_unbiased"] and abs(repeat["bias"]) < abs(cell["bias"]) / 2:
+        return "published rule", []
+    return "missed", []
+
+
+def measure(rows: pd.DataFrame) -> Cell:
     """A replicate without an interval does not cover; one without a finite ratio has no bias."""
     pooled, rows = rows[rows["subgroup"] == POOLED], rows[rows["subgroup"] != POOLED]
     figures = rows[["ratio", "ratio_lower", "ratio_upper", "true_ratio"]].astype(float)
@@ -66,7 +82,7 @@ def _measure(rows: pd.DataFrame) -> dict[str, Any]:
         "coverage_error": 100 * np.sqrt(coverage * (1 - coverage) / n),
         "is_unbiased": bool(abs(bias) <= _ERRORS * bias_error and covers),
         "shares": shares(rows["flags"]),
-        "pooled_flags": [c for c, share in shares(pooled["flags"]).items() if share == 1],
+        "pooled_shares": shares(pooled["flags"]),
     }
 
 

@@ -1,40 +1,84 @@
 """The Markdown for docs/validation.md."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from benchmarks.validation.designs import DESIGNS
-from benchmarks.validation.scoring import score, shares
+from benchmarks.validation.scoring import CELL, measure, score, shares
 from benchmarks.validation.worlds import WORLDS
 
 _ORDER = {name: n for n, name in enumerate([*WORLDS, *DESIGNS])}
+# In these the data lacks what any rule would need, so they say nothing of the rules.
+_BEYOND_RULES = {"healthy_vaccinee", "lost_doses", "imperfect_tests"}
+_COHORTS = {"init_cohort", "spain"}
 
 
 def worlds_by_designs(rows: pd.DataFrame) -> str:
     cells = score(rows).sort_values(["world", "design"], key=lambda names: names.map(_ORDER))
-    lines = []
-    for cell in cells.itertuples():
-        coverage = f"{cell.coverage:.1f}"
-        coverage = coverage if 93 <= round(cell.coverage, 1) <= 97 else f"**{coverage}**"
-        analysis = "" if cell.analysis == "main" else f", `{cell.analysis}`"
-        lines.append(
-            [
-                f"`{cell.world}`",
-                f"`{cell.design}`{analysis}",
-                cell.outcome,
-                f"{cell.usable}" + (f" of {cell.replicates}" * (cell.usable < cell.replicates)),
-                f"{cell.bias:+.3f} ({cell.bias_error:.3f})",
-                "" if np.isnan(cell.ve_bias) else f"{cell.ve_bias:+.1f}",
-                f"{coverage} ({cell.coverage_error:.1f})",
-                f"{cell.flagged:.0f}" + (f" `{cell.flag}`" if cell.flag else ""),
-                ", ".join([f"{cell.pooled_bias:+.3f}", *(f"`{c}`" for c in cell.pooled_flags)]),
-                "**missed**" if cell.verdict == "missed" else cell.verdict,
-            ]
-        )
-    headings = ["World", "Design", "Outcome", "Runs", "Bias, log ratio", "Bias, VE", "Coverage"]
     counts = ", ".join(f"{n} {verdict}" for verdict, n in cells["verdict"].value_counts().items())
-    table = _markdown([*headings, "Flagged", "Pooled", "Verdict"], lines)
-    return f"{table}\n\nOf {len(cells)} cells: {counts}."
+    others = cells[cells["verdict"] != "unbiased"]
+    sections = [_grid(cells), f"Of {len(cells)} cells: {counts}.", _together(rows)]
+    return "\n\n".join([*sections, _in_detail(others)] if len(others) else sections)
+
+
+def _label(design: str, analysis: str, outcome: str) -> str:
+    said = [f"`{design}`", *[f"`{analysis}`"] * (analysis != "main")]
+    return ", ".join(said + [outcome] * (not outcome.endswith("infection")))
+
+
+def _by_design(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    ordered = rows.sort_values("design", key=lambda names: names.map(_ORDER), kind="stable")
+    return ((_label(*key), own) for key, own in ordered.groupby(CELL, sort=False))
+
+
+def _grid(cells: pd.DataFrame) -> str:
+    worlds, lines = list(dict.fromkeys(cells["world"])), []
+    for label, own in _by_design(cells):
+        texts = {}
+        for cell in own.itertuples():
+            text = f"{cell.bias:+.2f} {cell.coverage:.0f}"
+            texts[cell.world] = text if cell.verdict == "unbiased" else f"**{text}**"
+        lines.append([label, *(texts.get(world, "") for world in worlds)])
+    return _markdown(["", *(world.replace("_", " ") for world in worlds)], lines)
+
+
+def _together(rows: pd.DataFrame) -> str:
+    """One cell has too few runs to tell a coverage of 93 from one of 95."""
+    is_beyond = rows["world"].isin(_BEYOND_RULES)
+    is_beyond |= (rows["world"] == "care_seekers") & rows["design"].isin(_COHORTS)
+    lines = []
+    for label, own in _by_design(rows[~is_beyond]):
+        cell = measure(own)
+        coverage = f"{cell['coverage']:.1f}"
+        coverage = coverage if 93 <= float(coverage) <= 97 else f"**{coverage}**"
+        figures = [
+            f"{cell['bias']:+.3f} ({cell['bias_error']:.3f})",
+            f"{cell['pooled_bias']:+.3f}",
+            _points(cell["ve_bias"]),
+            f"{coverage} ({cell['coverage_error']:.1f})",
+        ]
+        lines.append([label, f"{cell['usable']:,}", *figures])
+    return _markdown(["Worlds together", "Runs", "Bias", "Pooled", "In VE", "Coverage"], lines)
+
+
+def _in_detail(cells: pd.DataFrame) -> str:
+    lines = [
+        [
+            f"`{cell.world}`",
+            _label(cell.design, cell.analysis, cell.outcome),
+            f"{cell.bias:+.3f} ({cell.bias_error:.3f})",
+            _points(cell.ve_bias),
+            ", ".join([cell.verdict, *(f"`{code}`" for code in cell.seen_by)]),
+        ]
+        for cell in cells.itertuples()
+    ]
+    return _markdown(["World", "Design", "Bias", "In VE", "Verdict"], lines)
+
+
+def _points(bias: float) -> str:
+    return "" if np.isnan(bias) else f"{bias:+.1f}"
 
 
 def false_alarms(rows: pd.DataFrame) -> str:
