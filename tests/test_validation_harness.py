@@ -98,10 +98,11 @@ def test_a_replicate_without_an_estimate_does_not_cover(score):
 
 
 def test_a_replicate_gets_no_credit_for_a_check_of_them_all(module):
-    rows = pd.DataFrame({"subgroup": ["pooled", "r1", "r2"], "flags": "balance, early, finding"})
-    raised = pd.DataFrame({"subgroup": [None, "r1"], "diagnostic": ["balance", "early"]})
+    flags = ["balance, early", "balance, early, finding", "balance, controls_test_more"]
+    rows = pd.DataFrame({"subgroup": ["pooled", "r1", "r2"], "flags": flags})
+    raised = pd.DataFrame({"subgroup": [None, "pooled"], "diagnostic": ["balance", "early"]})
     own = module("validation.trials").own_flags(rows, raised)
-    assert own[1:] == [["early", "finding"], ["finding"]] and "balance" in own[0]
+    assert own == [["balance", "early"], ["early", "finding"], []]
 
 
 @pytest.mark.parametrize("design", ["readme", *presets()])

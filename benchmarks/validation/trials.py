@@ -13,6 +13,7 @@ from benchmarks.validation.worlds import World
 from vaxstudy.results.run import Run
 from vaxstudy.simulate import Scenario, simulate, true_relative_risk
 from vaxstudy.simulate.truth import OUTCOMES
+from vaxstudy.study.analysis import ALL
 from vaxstudy.study.schema import Study
 
 _FIGURES = ["ratio", "ratio_lower", "ratio_upper", "exposed_cases"]
@@ -79,14 +80,14 @@ def _scored(run: Run, design: str, scenario: Scenario) -> pd.DataFrame:
 
 def own_flags(rows: pd.DataFrame, raised: pd.DataFrame) -> list[list[str]]:
     """A replicate gets no credit for a check that saw the others too, and had all their power."""
-    checks = set(raised["diagnostic"]) | _BY_A_TEST
-    own = set(raised.reindex(columns=["subgroup", "diagnostic"]).itertuples(index=False, name=None))
+    subgroups = raised.reindex(columns=["subgroup"])["subgroup"].fillna(ALL)
+    shared = set(raised["diagnostic"][subgroups == ALL]) | _BY_A_TEST
     flags = rows.reindex(columns=["flags"])["flags"].fillna("")
     return [
         [
             code
             for code in str(text).replace(",", " ").split()
-            if subgroup == POOLED or code not in checks or (subgroup, code) in own
+            if subgroup == POOLED or code not in shared
         ]
         for subgroup, text in zip(rows["subgroup"], flags, strict=True)
     ]
