@@ -6,6 +6,8 @@ import pytest
 import vaxstudy
 from vaxstudy.simulate import Scenario, simulate
 
+pytestmark = pytest.mark.slow
+
 COMMON = """
 period: {start: 2021-03-01, end: 2021-10-31}
 exposure:

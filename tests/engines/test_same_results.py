@@ -10,6 +10,7 @@ from engines import awkward
 from vaxstudy.study import presets
 
 
+@pytest.mark.slow
 def test_the_data_reaches_the_hard_cases(reference):
     sets = reference.matched_sets("repeat_testers", "crowded").groupby("set_id")
     assert set(sets.size()) == {2, 3, 4, 5}
@@ -48,7 +49,7 @@ def _in_parquet(run, _):
 @pytest.mark.parametrize(
     ("target", "names", "inspect"),
     [
-        pytest.param("postgres", presets(), _in_postgres, id="postgres"),
+        pytest.param("postgres", presets(), _in_postgres, id="postgres", marks=pytest.mark.slow),
         pytest.param(
             "spark",
             ["manaus", "portugal", "spain"],

@@ -61,6 +61,7 @@ def lacking(clean, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_what_the_data_cannot_serve_is_skipped_with_the_reason(lacking, tmp_path):
     run = vaxstudy.run(["manaus", "portugal", "spain"], lacking, tmp_path)
     notes = run.table("analyses").set_index(["study", "analysis"])["note"]
@@ -92,6 +93,7 @@ def test_check_says_the_same_and_a_missing_factor_is_an_error(lacking, tmp_path,
     )
 
 
+@pytest.mark.slow
 def test_awkward_values_and_hopeless_fits(clean, tmp_path):
     data = shutil.copytree(clean, tmp_path / "{{ it's }} data")
     persons = read(data / "persons.csv")
@@ -140,7 +142,6 @@ def fill_the_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
 
-@pytest.mark.slow
 def test_a_memory_limit_changes_nothing_but_the_speed(demo, registry, tmp_path):
     spilled = []
 

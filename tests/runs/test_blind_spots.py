@@ -8,6 +8,8 @@ import pytest
 import vaxstudy
 from vaxstudy.simulate import Scenario, simulate
 
+pytestmark = pytest.mark.slow
+
 COHORT = """
 design: rolling_cohort
 period: {start: 2021-03-01, end: END}
@@ -97,7 +99,6 @@ def verdicts(data, tmp_path, ends, **options):
     return list(found.query("diagnostic == 'end_of_records'").sort_values("study")["verdict"])
 
 
-@pytest.mark.slow
 def test_follow_up_past_the_records_warns_until_the_extract_is_dated(data, tmp_path):
     tests = edit(data / "tests.csv", lambda table: table.query("'' < sample_date <= '2021-06-30'"))
     assert tests["sample_date"].max() == "2021-06-30"
