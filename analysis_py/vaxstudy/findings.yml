@@ -437,12 +437,12 @@ earlier_infection:
   setting: "Add `population: {without_earlier_positive: true}`."
 vaccinated_test_more:
   grade: warn
-  what: During follow-up the vaccinated had more negative tests than their controls, in this many more pairs than the reverse.
+  what: During follow-up the vaccinated had more negative tests than their controls, in more pairs than chance explains.
   effect: More of their infections are found, so VE is too low.
   setting: &by_tests "Compare with `design: test_negative`, or report a severe outcome. A covariate of earlier tests removes only part of this."
 controls_test_more:
   grade: warn
-  what: During follow-up the controls had more negative tests than the vaccinated, in this many more pairs than the reverse.
+  what: During follow-up the controls had more negative tests than the vaccinated, in more pairs than chance explains.
   effect: More of their infections are found, so VE is too high.
   setting: *by_tests
 untested_death:
