@@ -11,8 +11,9 @@ from vaxstudy.results.identifiers import MISSING, screened
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats.descriptive import compare_categorical, compare_numeric
 from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.covariates import bands
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.rows import bands, covariates_of
+from vaxstudy.study.rows import covariates_of
 
 
 def characteristics(marts: Marts) -> Iterator[TableRow]:
@@ -23,7 +24,7 @@ def characteristics(marts: Marts) -> Iterator[TableRow]:
 def variables(marts: Marts) -> list[str]:
     """Those to describe, besides a cohort's covariates from events."""
     plan, sample = marts.plan, marts.sample
-    adjusted = getattr(plan.study.base(MAIN), "adjust_for", [])
+    adjusted = getattr(plan.study.base(MAIN), "covariates", [])
     named = ["age", *sample.factors, *adjusted, *plan.study.describe]
     # Dates have the timeline, and a birth year says what the age does.
     unsaid = {"date", "week", "birth_year", *plan.study.covariates}

@@ -16,7 +16,7 @@ from vaxstudy.analyses.fitting import Task
 from vaxstudy.results.identifiers import MISSING, screened
 from vaxstudy.results.tables import Row, TableRow, schema
 from vaxstudy.study.analysis import ALL, OddsRatios
-from vaxstudy.study.rows import bands
+from vaxstudy.study.covariates import bands
 from vaxstudy.study.survival import HazardRatios
 
 

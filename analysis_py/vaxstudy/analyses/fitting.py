@@ -31,11 +31,11 @@ class Task(Generic[Kind]):
 
     @cached_property
     def covariates(self) -> list[str]:
-        return self.marts.plan.available(list(dict.fromkeys(self.analysis.adjust_for)))
+        return self.marts.plan.available(list(dict.fromkeys(self.analysis.covariates)))
 
     @property
     def notes(self) -> list[str]:
-        absent = [name for name in self.analysis.adjust_for if name not in self.covariates]
+        absent = [name for name in self.analysis.covariates if name not in self.covariates]
         return [f"Left out, as the data lacks them: {', '.join(absent)}."] if absent else []
 
     def cell(self, outcome: str, subgroup: str = ALL, product: str = ALL) -> Row:

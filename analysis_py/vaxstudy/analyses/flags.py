@@ -116,7 +116,7 @@ def _reads(plan: Plan, name: str, outcome: str) -> set[str]:
     if of := getattr(analysis, "of", None):
         reads |= _reads(plan, of, outcome)
     sample = plan.sample(base.sample)
-    reads |= {*base.adjust_for, *base.variables, *sample.factors, *sample.population.complete}
+    reads |= {*base.covariates, *base.variables, *sample.factors, *sample.population.complete}
     reads |= {variable for where in sample.filters.values() for variable in where}
     for one in (study.outcomes[o] for o in (outcome, getattr(analysis, "suspected", None)) if o):
         reads |= {*one.cases, *one.tests}

@@ -13,7 +13,7 @@ from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import bias
 from vaxstudy.stats.effects import Effect
 from vaxstudy.study.analysis import ALL
-from vaxstudy.study.rows import bands
+from vaxstudy.study.covariates import bands
 from vaxstudy.study.survival import (
     CLOSE_DATES,
     ArmErrors,

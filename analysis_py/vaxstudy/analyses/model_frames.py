@@ -15,8 +15,8 @@ from vaxstudy.results.identifiers import MISSING
 from vaxstudy.results.run import Published, Run
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL, OddsRatios, OnSample, OtherRules, SoundRules
+from vaxstudy.study.covariates import bands
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.rows import bands
 from vaxstudy.study.windows import REFERENCE
 
 _Model = tuple[list[str], pd.DataFrame]
@@ -68,7 +68,7 @@ def _task(run: Run, study: str, name: str, outcome: str) -> Task[Any]:
     _one_of("outcome", outcome, analysis.outcomes)
     mart = "cohort_members" if rules.is_cohort else "eligible_tests"
     known = {*run.query(f"from marts.{mart} limit 0"), *rules.covariates, "date"}
-    supplied = {"adjust_for": [variable for variable in analysis.adjust_for if variable in known]}
+    supplied = {"adjust_for": [variable for variable in analysis.covariates if variable in known]}
     marts = Marts(Published(run), Plan(rules, [name]), analysis.sample)
     return Task(name, analysis.model_copy(update=supplied | {"outcomes": [outcome]}), marts)
 

@@ -16,8 +16,9 @@ from vaxstudy.results.run import Published, Run
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.monitoring import Hypothesis, Monitoring
+from vaxstudy.study.naming import BadReference
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.references import BadReference, check_hypothesis
+from vaxstudy.study.references import check_hypothesis
 from vaxstudy.study.request import Request, as_date, read_studies
 from vaxstudy.study.schema import Study
 

@@ -8,7 +8,8 @@ from vaxstudy.report.source import StudyResults
 from vaxstudy.report.tables import Table
 from vaxstudy.report.words import MODELS, capital, heading, listing, name, window
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
-from vaxstudy.study.outcomes import HOSPITAL, Covariate
+from vaxstudy.study.covariates import Covariate
+from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.schema import Study
 from vaxstudy.study.survival import HazardRatios
 
@@ -127,12 +128,12 @@ def _adjustment(analysis: OnSample) -> Iterator[str]:
     rule = analysis.select_confounders if isinstance(analysis, HazardRatios) else None
     if rule:
         yield (
-            f"Of {len(analysis.adjust_for)} candidate confounders, those associated with the "
+            f"Of {len(analysis.covariates)} candidate confounders, those associated with the "
             f"outcome at p < {rule.p_below:g} in the period “{name(rule.in_period)}” were taken, "
             f"and each was dropped that moved the ratio by under {rule.change_percent:g}%."
         )
-    elif analysis.adjust_for:
-        yield f"Adjusted for {words.named(analysis.adjust_for)}."
+    elif analysis.covariates:
+        yield f"Adjusted for {words.named(analysis.covariates)}."
     if isinstance(analysis, HazardRatios):
         yield "The variance is clustered on the person."
         if analysis.model == "flexible_parametric":

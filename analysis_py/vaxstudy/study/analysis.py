@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_serializer, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_serializer, model_validator
 
 from vaxstudy.study.conditions import Text, listed
 from vaxstudy.study.formats import SOUND
@@ -25,6 +25,21 @@ class Titled(Section):
     """A heading for the report."""
 
 
+class Spline(Section):
+    """A natural cubic spline of a number or a date."""
+
+    spline: Name
+    df: Annotated[int, Field(ge=1, le=20)] = 4
+    """Its degrees of freedom. The knots are at evenly spaced centiles."""
+
+
+Term = Annotated[
+    Annotated[Name, Tag("<name>")] | Annotated[Spline, Tag("<spline>")],
+    Discriminator(lambda term: "<spline>" if isinstance(term, dict | Spline) else "<name>"),
+]
+Terms = Annotated[list[Term], BeforeValidator(listed, json_schema_input_type=list[Term] | Term)]
+
+
 class OnSample(Titled):
     """An analysis that reads a sample's records."""
 
@@ -36,13 +51,24 @@ class OnSample(Titled):
     """Which exposure windows: `main` is the study's `exposure`."""
     levels: Names | None = None
     """The exposure levels or periods to report. Without it, all."""
-    adjust_for: Names = []
+    adjust_for: Terms = []
+    """Variables, or splines of them."""
     rules: dict[str, Any] = {}
     """Changes to its sample's rules, for this analysis alone. The records are matched afresh."""
 
     @field_serializer("sample")
     def _as_written(self, sample: str) -> str:
         return sample.partition(UNDER_RULES_OF)[0]
+
+    @property
+    def covariates(self) -> list[str]:
+        """The variables of `adjust_for`."""
+        return [term if isinstance(term, str) else term.spline for term in self.adjust_for]
+
+    @property
+    def splines(self) -> dict[str, int]:
+        """The degrees of freedom of those that enter as splines."""
+        return {term.spline: term.df for term in self.adjust_for if isinstance(term, Spline)}
 
     @property
     def variables(self) -> list[str]:
@@ -80,7 +106,7 @@ class OddsRatios(OnSample):
 
     model: Literal["conditional_logistic", "logistic"]
     per_level: bool = False
-    """Fit each level alone, on the records that are unvaccinated or in that level."""
+    """Fit each level alone, on the records that are in it or in the reference."""
     intervals: Annotated[list[Literal["wald", "profile", "bootstrap"]], Field(min_length=1)] = [
         "wald"
     ]

@@ -55,6 +55,26 @@ class Test(Section):
             raise ValueError(f"nothing lies between min {low} and max {self.max}.")
         return self
 
+    def excludes(self, other: "Test") -> bool:
+        """Whether no value can pass both."""
+        if (self.known is False) != (other.known is False):
+            return True
+        for one, another in ((self, other), (other, self)):
+            if one.any_of and not any(map(another._may_pass, one.any_of)):
+                return True
+            low: Any = one.min
+            if low is not None and type(low) is type(another.max) and low > another.max:
+                return True
+        return False
+
+    def _may_pass(self, value: str) -> bool:
+        if self.values:
+            return (value in self.values) == bool(self.any_of)
+        if not value.isdecimal():
+            return True
+        is_low = isinstance(self.min, float) and int(value) < self.min
+        return not (is_low or (isinstance(self.max, float) and int(value) > self.max))
+
     def __str__(self) -> str:
         if self.known is not None:
             return "is known" if self.known else "is missing"
@@ -76,3 +96,7 @@ Condition = Annotated[
     Test, BeforeValidator(_spelt_out, json_schema_input_type=Test | list[Text] | Text)
 ]
 Where = dict[Name, Condition]
+
+
+def are_exclusive(one: Where, other: Where) -> bool:
+    return any(test.excludes(other[name]) for name, test in one.items() if name in other)

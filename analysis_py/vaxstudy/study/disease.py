@@ -8,6 +8,7 @@ from functools import cached_property
 
 from vaxstudy.findings import Finding
 from vaxstudy.study.catalogue import Vaccine, catalogue, diseases_in
+from vaxstudy.study.naming import named_values
 from vaxstudy.study.products import extended
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
@@ -69,6 +70,8 @@ class Target:
                 for name in (*(one.products or ()), *one.min_days_to_second_dose)
             ),
             *(name for schedule in schedules for name in schedule),
+            *(name for s in self._samples if s.comparator for name in s.comparator.product),
+            *(named_values(self.study, "earlier_product") & self.vaccines.keys()),
         }
 
     @property

@@ -21,8 +21,9 @@ DEFAULTS = {
     "controls.while_at_risk": Default(False, True, ("test_negative",)),
     "vaccines.other_products": Default("never", "not_before_test", _TESTS),
     "vaccines.missing_doses": Default("renumber", "exclude", (*_TESTS, "rolling_cohort")),
-    "tests.prior_infection.min_days_before": Default(1, 90, _TESTS),
+    "tests.prior_infection.min_days_before": Default(1, 90, (*_TESTS, "rolling_cohort")),
     "episode.new_only": Default(False, True, ("rolling_cohort",)),
+    "matching.age_at": Default("start", "index", ("rolling_cohort",)),
 }
 # A missing dose is a fault of the data, with a finding of its own.
 OF_SELECTION = [key for key in DEFAULTS if key != "vaccines.missing_doses"]

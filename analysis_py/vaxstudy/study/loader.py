@@ -9,7 +9,8 @@ from pydantic import ValidationError
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.study.analysis import MAIN
-from vaxstudy.study.references import BadReference, check_bases, check_references, sample_place
+from vaxstudy.study.naming import BadReference, sample_place
+from vaxstudy.study.references import check_bases, check_references
 from vaxstudy.study.safe_yaml import Place, parse
 from vaxstudy.study.schema import Study, overlay
 from vaxstudy.study.shipped import ROOT

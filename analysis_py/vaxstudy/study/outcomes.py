@@ -1,11 +1,11 @@
-"""Outcomes, and the covariates and code lists that come from `events`."""
+"""Outcomes, and the code lists that outcomes and covariates name."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vaxstudy.study.conditions import Text, Where, listed
-from vaxstudy.study.sample import Cuts, Days
+from vaxstudy.study.sample import Days
 from vaxstudy.study.section import Name, Section
 
 Event = Literal["positive_test", "admission", "intensive_care", "ventilation", "death", "diagnosis"]
@@ -16,7 +16,8 @@ class Outcome(Section):
     """What is counted: a kind of case or, with `event`, something that persons are followed to."""
 
     cases: Where = {}
-    """Only these cases, with their controls."""
+    """Only these cases, with their controls. In a cohort, only infections with such a positive
+    test, such as `symptomatic: true`: any other ends follow-up."""
     tests: Where = {}
     """Only these cases and only these controls."""
     event: Event | None = None
@@ -45,8 +46,8 @@ class Outcome(Section):
     @model_validator(mode="after")
     def _keys_suit_the_event(self) -> Self:
         suits = {
-            "cases": (None,),
-            "tests": (None,),
+            "cases": (None, "positive_test"),
+            "tests": (None, "positive_test"),
             "of_disease": (*HOSPITAL, "death"),
             "within_days_of_onset": (*HOSPITAL, "death"),
             "within_days_of_positive": ("death",),
@@ -58,42 +59,15 @@ class Outcome(Section):
             is_set = getattr(self, key) != Outcome.model_fields[key].default
             if is_set and self.event not in events:
                 raise ValueError(f"`{key}` does not go with `event: {self.event or 'null'}`.")
+        if self.event and (self.cases or self.tests) and self.or_earlier_admission:
+            raise ValueError("`or_earlier_admission` takes no condition on the test.")
+        if self.event and self.cases and self.tests:
+            raise ValueError("with an `event`, `cases` and `tests` mean the same: give one.")
         if self.dated_by_test and not self.is_severe:
             raise ValueError("`dated_by_test` needs `of_disease` or `within_days_of_positive`.")
         if self.event == "diagnosis" and not self.codes:
             raise ValueError("`event: diagnosis` needs `codes`, the name of a code list.")
         return self
-
-
-class Covariate(Section):
-    """Something in a cohort member's history: whether it occurred, or on how many days."""
-
-    codes: Name | None = None
-    """A code list."""
-    kind: Literal["diagnosis", "medication", "visit", "vaccine", "negative_test"] | None = None
-    """Instead of a code list: every record of this kind."""
-    days_before: Days | None = None
-    """How far to look back. Without it, ever."""
-    include_index_day: bool = False
-    at: Literal["time_zero", "dose2"] = "time_zero"
-    """Dose 2 is the vaccinated member's. Such a covariate serves only the periods after it."""
-    count: bool = False
-    """Use the number of days with a record, as a number."""
-    bands: Cuts | None = None
-    """Use that number in bands: [1, 6] gives 0, 1-5 and 6+."""
-
-    @model_validator(mode="after")
-    def _one_source_and_form(self) -> Self:
-        if (self.codes is None) == (self.kind is None):
-            raise ValueError("give either `codes` or `kind`.")
-        if self.count and self.bands:
-            raise ValueError("give `count` or `bands`, not both.")
-        return self
-
-    @property
-    def cuts(self) -> list[int]:
-        """Where each level after the first starts; none for a count."""
-        return [] if self.count else self.bands or [1]
 
 
 def _bare(prefix: str) -> str:

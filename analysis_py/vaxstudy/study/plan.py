@@ -15,25 +15,28 @@ from vaxstudy.study.analysis import (
     SoundRules,
 )
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.covariates import Covariate
 from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.disease import Contents, Target
 from vaxstudy.study.formats import SOUND
 from vaxstudy.study.loader import StudyFile
-from vaxstudy.study.outcomes import HOSPITAL, Covariate, Outcome
-from vaxstudy.study.references import named_variables, sample_place
-from vaxstudy.study.sample import Sample
+from vaxstudy.study.naming import BadReference, named_variables, sample_place
+from vaxstudy.study.outcomes import HOSPITAL, Outcome
+from vaxstudy.study.sample import Calipers, Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.survival import HazardRatios, WaningCurve
+from vaxstudy.study.variable_checks import check_variables, is_tally_place
 from vaxstudy.study.variables import (
     BUILT_IN,
     OF_PERSONS,
     OPTIONAL_FURTHER,
     SEVERITY_NEEDS,
+    SINCE_FORMAT_2,
     SOURCES_DISAGREE,
     Variable,
-    variable,
 )
+from vaxstudy.study.windows import each_window
 
 Columns = Mapping[str, Collection[str]]
 
@@ -94,11 +97,12 @@ class Plan:
             population = rules(base.sample).population
             named = self.available([*population.where, *population.complete])
             if others := [name for name in named if not self._is_of_persons(name)]:
-                return f"The population is defined by {', '.join(others)}, which only tests have."
+                where = "matches have" if self.study.is_cohort else "tests have"
+                return f"The population is defined by {', '.join(others)}, which only {where}."
         return None
 
     def _is_of_persons(self, name: str) -> bool:
-        if name in BUILT_IN:
+        if self.is_built_in(name) or name in self.study.covariates:
             return name in OF_PERSONS
         return self.columns is None or name in self.columns.get("persons", ())
 
@@ -151,7 +155,11 @@ class Plan:
         kept = {
             key: names and [n for n in names if n not in absent] for key, names in pools.items()
         }
-        changes: dict[str, Any] = {"matching": sample.matching.model_copy(update=kept)}
+        widths = {k: v for k, v in sample.matching.within.widths.items() if k not in absent}
+        matching = sample.matching.model_copy(
+            update=kept | {"within": Calipers.model_validate(widths)}
+        )
+        changes: dict[str, Any] = {"matching": matching}
         # Tests of no known type are taken for swabs, as they are when no type is named.
         if "test_type" in absent and set(sample.tests.types or ()) == {"pcr", "antigen"}:
             changes["tests"] = sample.tests.model_copy(update={"types": None})
@@ -170,7 +178,38 @@ class Plan:
             wheres += [study.subgroups.get(name, {}) for name in (*analysis.subgroups, *across)]
             for outcome in map(study.outcomes.__getitem__, analysis.outcomes):
                 wheres += [outcome.cases, outcome.tests]
+            wheres += self._crossings(analysis)
         return wheres
+
+    def _crossings(self, analysis: OnSample) -> list[Where]:
+        levels = (self.study.levels(grouping) for grouping in {MAIN, analysis.grouping})
+        return [window.where for one in levels for _, window in each_window(one) if window.where]
+
+    def named(self, sample: str) -> set[str]:
+        """Every variable that the sample and its analyses read, and the data can supply."""
+        names = {*self.sample(sample).selects_by, *self.study.describe}
+        names |= {name for where in self.conditions(sample) for name in where}
+        for analysis in self.readers[sample]:
+            names |= {*analysis.covariates, *analysis.variables}
+        names |= {own.of for name, own in self.study.covariates.items() if name in names and own.of}
+        return set(self.available(names))
+
+    def covariates(self, sample: str) -> list[str]:
+        """Those to build for it."""
+        named = self.named(sample)
+        return [name for name in self.study.covariates if name in named]
+
+    @cached_property
+    def tallied(self) -> frozenset[str]:
+        """A cohort's counts of records that only adjust or describe. They stand in the mart
+        `cohort_covariates`, and every other covariate is a column: most members have no record."""
+        study = self.study
+        decisive = {name for place, name in named_variables(study) if not is_tally_place(place)}
+        return frozenset(
+            name
+            for name, own in study.covariates.items()
+            if study.is_cohort and not (own.of or own.days_since or name in decisive)
+        )
 
     def counts_admissions(self, sample: str) -> bool:
         """Whether an outcome is an admission that `episode` ties to a positive test."""
@@ -180,8 +219,19 @@ class Plan:
         graded = (where["severity"] for where in self.conditions(sample) if "severity" in where)
         return any(test.none_of or set(test.values) - {"fatal"} for test in graded)
 
+    @cached_property
+    def hidden(self) -> frozenset[str]:
+        """The built-in variables whose names the data's own columns have."""
+        tables = [(self.columns or {}).get(table, ()) for table in ("persons", "tests")]
+        return frozenset(name for name in SINCE_FORMAT_2 if any(name in one for one in tables))
+
+    def is_built_in(self, name: str) -> bool:
+        return name in BUILT_IN and name not in self.hidden and name not in self.study.covariates
+
     def variable(self, name: str) -> Variable:
-        return variable(name, frozenset(self.study.input.numbers))
+        if name in self.hidden and name not in (*self.study.covariates, *self.study.input.numbers):
+            return Variable()
+        return self.study.variable(name)
 
     def available(self, names: Collection[str]) -> list[str]:
         """Those of these variables and covariates that the data can supply."""
@@ -200,16 +250,21 @@ class Plan:
         dated = analysis.model_copy(update={"outcomes": [of_outcome]}).dated
         for outcome in map(self.study.outcomes.__getitem__, dated):
             yield from _outcome_needs(outcome)
-            filters += [outcome.cases, outcome.tests]
+            if self.study.is_cohort:
+                for name in (*outcome.cases, *outcome.tests):
+                    yield from BUILT_IN[name].needs if name in BUILT_IN else [f"tests.{name}"]
+            else:
+                filters += [outcome.cases, outcome.tests]
+        filters += self._crossings(analysis)
         across = analysis.interaction if isinstance(analysis, OddsRatios) else []
         filters += [self.study.subgroups.get(group, {}) for group in (*analysis.subgroups, *across)]
         for where in filters:
             yield from self._filter_needs(where)
         # What `main` can do without, so can the analyses that stand beside it.
-        optional = [*getattr(self.study.base(MAIN), "adjust_for", []), *self.study.optional]
+        optional = [*getattr(self.study.base(MAIN), "covariates", []), *self.study.optional]
         if isinstance(analysis, WaningCurve):  # A curve has no place to say what it left out.
             optional = []
-        essential = [name for name in analysis.adjust_for if name not in optional]
+        essential = [name for name in analysis.covariates if name not in optional]
         for needed in (*essential, *analysis.variables, *sample.population.complete):
             yield from self._variable_needs(needed)
 
@@ -221,13 +276,15 @@ class Plan:
 
     def _variable_needs(self, name: str) -> tuple[str, ...]:
         if name in self.study.covariates:
-            covariate = self.study.covariates[name]
+            covariate = self.study.covariate(name)
+            if covariate.of:
+                return self._variable_needs(covariate.of)
             needs = _covariate_needs(covariate)
             # Doses against other diseases are events too.
             if self.target.has_other_vaccines and _is_of_vaccines(self.study, covariate):
                 return () if self._absent(needs) else needs
             return needs
-        return BUILT_IN[name].needs if name in BUILT_IN else (f"*.{name}",)
+        return BUILT_IN[name].needs if self.is_built_in(name) else (f"*.{name}",)
 
     def _absent(self, needs: Collection[str] | Iterator[str]) -> list[str]:
         if self.columns is None:
@@ -249,8 +306,8 @@ class Plan:
     def needs(self) -> set[str]:
         """The tables and columns that the chosen analyses would read, and the data has."""
         needs = [n for a in self.chosen for o in self._outcomes(a) for n in self._needs(a, o)]
-        for analyses in self.readers.values():
-            needs += [n for a in analyses for v in a.adjust_for for n in self._variable_needs(v)]
+        for sample in self.readers:
+            needs += [need for name in self.named(sample) for need in self._variable_needs(name)]
         return {need for need in set(needs) if not self._absent([need])}
 
     @property
@@ -261,9 +318,8 @@ class Plan:
     def code_lists(self) -> set[str]:
         """Those behind the covariates and outcomes of the analyses that run."""
         analyses = [analysis for readers in self.readers.values() for analysis in readers]
-        covariates = self.available({name for a in analyses for name in a.adjust_for})
         coded: list[Covariate | Outcome] = [
-            *(self.study.covariates[name] for name in covariates if name in self.study.covariates),
+            *(self.study.covariates[name] for s in self.readers for name in self.covariates(s)),
             *(self.study.outcomes[name] for a in analyses for name in a.dated),
         ]
         return {each.codes for each in coded if each.codes}
@@ -289,7 +345,8 @@ def choose(study: Study, only: Collection[str] = ()) -> list[str]:
 
 
 def further_columns(study: Study) -> set[str]:
-    return {name for _, name in named_variables(study)} - {*BUILT_IN, *study.covariates}
+    ours = BUILT_IN.keys() - study.yields
+    return {name for _, name in named_variables(study)} - {*ours, *study.covariates}
 
 
 def make_plan(
@@ -305,13 +362,26 @@ def make_plan(
     plan = Plan(study, choose(study, only), columns, contents, companions)
     for place, name in named_variables(study):
         ours = (*BUILT_IN, *OPTIONAL_FURTHER, SOURCES_DISAGREE)
+        if name in plan.hidden - study.yields - study.covariates.keys():
+            problem = f"'{name}' is built in, and the data has such a column too."
+            raise file.error(place, f"{problem} Map the column to another name under `input`.")
+        if place[0] == "outcomes" and name in columns.get("tests", ()):
+            continue
         if name not in (*ours, *study.covariates, *study.optional) and not plan.available([name]):
             hint = suggest(name, {*offered, *BUILT_IN, *study.covariates} - {name})
             raise file.error(place, f"the data has no column '{name}'. {hint}")
+    try:
+        check_variables(study, plan.variable)
+    except BadReference as error:
+        raise file.error(error.place, str(error)) from None
     for name in plan.readers:
-        for factor in plan.sample(name).factors:
+        sample = plan.sample(name)
+        if sample.vaccines.study_dose > 1 and "earlier_doses" in plan.hidden:
+            problem = "the data has a column earlier_doses. Map it to another name under `input`."
+            raise file.error((*sample_place(name), "vaccines"), problem)
+        for factor in (*sample.factors, *sample.matching.within.widths):
             if not plan.available([factor]):
-                source = next(iter(plan.variable(factor).needs), factor)
+                source = next(iter(plan._variable_needs(factor))).removeprefix("*.")
                 raise file.error(
                     (*sample_place(name), "matching"),
                     f"the study matches on '{factor}', and the data has no column {source}. Map "
@@ -330,6 +400,8 @@ def _sample_needs(sample: Sample) -> Iterator[str]:
     # A factor that is absent is an error, which says more than a skipped analysis would.
     if sample.tests.ignore_reasons and "reason" not in sample.factors:
         yield "tests.reason"
+    if sample.tests.index_date == "onset":
+        yield "tests.symptom_onset_date"
     if sample.population.enrolled_by:
         yield "persons.enrol_start"
 
@@ -356,8 +428,10 @@ def _outcome_needs(outcome: Outcome) -> Iterator[str]:
 
 
 def _covariate_needs(covariate: Covariate) -> tuple[str, ...]:
-    if covariate.kind == "negative_test":
+    if covariate.kind in ("negative_test", "positive_test"):
         return ("tests",)
+    if covariate.kind in ("admission", "dose"):
+        return ("admissions",) if covariate.kind == "admission" else ()
     return ("events.code", "events.code_system") if covariate.codes else ("events",)
 
 

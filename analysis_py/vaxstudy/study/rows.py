@@ -7,6 +7,7 @@ from typing import Any
 
 from vaxstudy.study.analysis import ALL, MAIN, OnSample
 from vaxstudy.study.conditions import Test
+from vaxstudy.study.covariates import bands
 from vaxstudy.study.descriptions import PopulationCounts
 from vaxstudy.study.histories import Histories
 from vaxstudy.study.passes import passes
@@ -49,19 +50,10 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
     return tables | histories.tables
 
 
-def bands(cuts: list[int]) -> list[tuple[int, int, str]]:
-    """Each band's lowest and highest value, and its label."""
-    ranges = zip([0, *cuts], [*(cut - 1 for cut in cuts), OPEN_END], strict=True)
-    return [
-        (low, high, f"{low}+" if high == OPEN_END else f"{low}-{high}" if low < high else f"{low}")
-        for low, high in ranges
-    ]
-
-
 def covariates_of(plan: Plan, analyses: Iterable[OnSample]) -> list[str]:
-    """The covariates from events that these analyses use and the data can supply."""
-    used = {name for analysis in analyses for name in analysis.adjust_for}
-    return plan.available([name for name in plan.study.covariates if name in used])
+    """The tallied covariates that these analyses use or describe, and the data can supply."""
+    used = {*plan.study.describe, *(name for one in analyses for name in one.covariates)}
+    return plan.available([name for name in plan.study.covariates if name in used & plan.tallied])
 
 
 def week_anchor(sample: Sample) -> date:

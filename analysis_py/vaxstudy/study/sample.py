@@ -2,9 +2,9 @@
 
 from datetime import date
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, model_validator
 
 from vaxstudy.study.conditions import Where
 from vaxstudy.study.section import Name, Section
@@ -107,12 +107,30 @@ class Vaccines(Section):
     min_days_to_second_dose: dict[Product, PositiveInt] = {}
     """By the product of dose 1. A shorter gap excludes the person."""
     counted_from: date | None = None
-    """Ignore earlier doses, such as last season's."""
+    """Doses from this date are under study, numbered from 1. Those before are `earlier_doses`."""
+    study_dose: Annotated[int, Field(ge=1, le=20)] = 1
+    """This dose and later ones are under study, in those who have had the ones before."""
     same_dose_days: Annotated[int, Field(ge=0, le=60)] | None = None
     """A product's dose this soon after another is the same dose. By default 3, or 0 for a product
     with a `min_days_to_second_dose`."""
     missing_doses: Literal["exclude", "renumber"] | None = None
     """For a later dose with no earlier one on record. Format 2 excludes, and format 1 renumbers."""
+
+    @model_validator(mode="after")
+    def _one_way_to_count(self) -> Self:
+        if self.counted_from and self.study_dose > 1:
+            raise ValueError(
+                "give `study_dose` or `counted_from`, not both. To study a season's dose in those "
+                "with so many before it, put `earlier_doses` under `population.where`."
+            )
+        return self
+
+
+class Comparator(Section):
+    """Cohort: the control has the dose under study on the same day, of another product. Both are
+    followed until either's next dose."""
+
+    product: Products
 
 
 class PriorInfection(Section):
@@ -132,6 +150,8 @@ class Tests(Section):
     ignore_reasons: list[Reason] = []
     """Tests for these reasons are treated as if they had not been taken."""
     same_day_conflict: Literal["positive_stands", "drop_both"] = "positive_stands"
+    index_date: Literal["sample", "onset"] = "sample"
+    """What dates a test, and so its exposure. A test with no onset keeps its sample's date."""
     symptom_window: tuple[Days, Days] = (0, 10)
     """A test is `symptomatic` when onset was this many days before the sample."""
     prior_infection: PriorInfection = PriorInfection()
@@ -158,12 +178,20 @@ class Controls(Section):
     where: Where = {}
     per_person: PositiveInt | Literal["all"] = 1
     """Keep a person's first so many. In format 2 the default is `all`."""
+    choose: Literal["first", "random"] = "first"
+    """Which of a person's negatives those are."""
     may_be_cases: bool = False
     """Keep the negatives of persons who test positive in the study. True in format 2."""
     while_at_risk: bool = False
     """Keep a negative only if, by the rules of `cases`, a positive on that day could have been a
     case. True in format 2."""
     no_positive_days_after: Days = 0
+
+    @model_validator(mode="after")
+    def _something_to_choose(self) -> Self:
+        if self.choose == "random" and self.per_person == "all":
+            raise ValueError("`choose: random` needs a number under `per_person`.")
+        return self
 
 
 class Episode(Section):
@@ -183,13 +211,35 @@ class Episode(Section):
     """Cohort: a code list. An admission with `diagnosis_codes` counts only if one is in it."""
 
 
-class Calipers(Section):
-    """How far a control may be from its case, either way."""
+MOST_CALIPERS = 4
 
-    age: Annotated[int, Field(ge=0, le=10)] | None = None
+
+class Calipers(Section):
+    """How far a control may be from its case or vaccinee, either way. Any other number or date can
+    be a key too, up to four in all. Dates are in days."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[Name, Annotated[float, Field(ge=0, le=1e9)]] = Field(init=False)
+
+    age: Age | None = None
     """Years."""
-    date: Annotated[int, Field(ge=0, le=60)] | None = None
+    date: Days | None = None
     """Days."""
+
+    @property
+    def widths(self) -> dict[str, float]:
+        return {name: width for name, width in self if width is not None}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        return value
+
+    @model_validator(mode="after")
+    def _few(self) -> Self:
+        if len(self.widths) > MOST_CALIPERS:
+            raise ValueError(f"give at most {MOST_CALIPERS}, and match on bands of the others.")
+        return self
 
 
 class Matching(Section):
@@ -203,10 +253,13 @@ class Matching(Section):
     """Cohort: a person can be the control of several pairs."""
     second_pool: list[Name] | None = None
     """Cohort: those left unmatched draw again on these factors, from everyone eligible."""
+    age_at: Literal["start", "index"] = "start"
+    """Cohort: the day on which `age` and `age_group` are read to select and match. In format 2
+    the default is `index`, the day of the match."""
 
     @model_validator(mode="after")
     def _strata_are_exact(self) -> Self:
-        if self.controls_per_case == "all" and self.within != Calipers():
+        if self.controls_per_case == "all" and self.within.widths:
             raise ValueError("`controls_per_case: all` takes whole strata, so it has no `within`.")
         return self
 
@@ -224,6 +277,9 @@ class Sample(Section):
     period: Period
     population: Population = Population()
     vaccines: Vaccines = Vaccines()
+    comparator: Comparator | None = None
+    follow_up_days: Annotated[Days, Field(ge=1)] | None = None
+    """Cohort: follow a pair for at most this many days, day 0 included."""
     tests: Tests = Tests()
     cases: Cases = Cases()
     controls: Controls = Controls()
@@ -239,6 +295,17 @@ class Sample(Section):
     @property
     def is_cohort(self) -> bool:
         return self.design == "rolling_cohort"
+
+    @property
+    def has_earlier_doses(self) -> bool:
+        """Whether those with no dose under study can be vaccinated all the same."""
+        return self.vaccines.study_dose > 1 or self.vaccines.counted_from is not None
+
+    @property
+    def selects_by(self) -> list[str]:
+        """The variables that decide who is eligible, and who can be matched with whom."""
+        named = [*self.factors, *self.matching.within.widths, *self.population.complete]
+        return [*named, *(name for where in self.filters.values() for name in where)]
 
     @property
     def factors(self) -> list[str]:
@@ -265,6 +332,22 @@ class Sample(Section):
             raise ValueError("matching on birth_cohort needs `birth_cohorts`.")
         return self
 
+    @model_validator(mode="after")
+    def _arms_can_be_matched(self) -> Self:
+        is_free = self.comparator or self.matching.replacement
+        if self.is_cohort and self.matching.within.widths and not is_free:
+            raise ValueError(
+                "in a cohort, `matching.within` needs `matching.replacement: true` or a "
+                "`comparator`. Otherwise match exactly on bands, such as a covariate "
+                "`{of: days_since_earlier_dose, bands: [180, 270]}`."
+            )
+        if self.comparator:
+            if not self.vaccines.products:
+                raise ValueError("`comparator` needs `vaccines.products`, the arm under study.")
+            for name in set(self.comparator.product) & set(self.vaccines.products):
+                raise ValueError(f"{name} is the `comparator`: take it out of `vaccines.products`.")
+        return self
+
 
 _COHORT, _TESTS = ("rolling_cohort",), ("test_negative", "case_case")
 _READ_BY: dict[str, tuple[str, ...]] = {
@@ -273,20 +356,21 @@ _READ_BY: dict[str, tuple[str, ...]] = {
     "population.call_calendar": _COHORT,
     "matching.replacement": _COHORT,
     "matching.second_pool": _COHORT,
-    "matching.within": _TESTS,
+    "matching.age_at": _COHORT,
+    "comparator": _COHORT,
+    "follow_up_days": _COHORT,
     "matching.controls_per_case": _TESTS,
     "vaccines.other_products": _TESTS,
     "vaccines.max_doses": _TESTS,
     "tests.same_day_conflict": _TESTS,
-    "tests.symptom_window": _TESTS,
-    "tests.prior_infection": _TESTS,
+    "tests.index_date": _TESTS,
     "episode.until_study_end": _TESTS,
     "episode.new_only": _COHORT,
     "episode.diagnoses": _COHORT,
-    "week_starts": _TESTS,
     "cases": _TESTS,
     "controls": _TESTS,
     "controls.per_person": ("test_negative",),
+    "controls.choose": ("test_negative",),
     "controls.may_be_cases": ("test_negative",),
     "controls.while_at_risk": ("test_negative",),
     "controls.no_positive_days_after": ("test_negative",),

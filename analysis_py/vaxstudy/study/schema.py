@@ -18,11 +18,12 @@ from vaxstudy.study.analysis import (
     declared,
 )
 from vaxstudy.study.conditions import Where
+from vaxstudy.study.covariates import NEVER, Covariate, bands
 from vaxstudy.study.descriptions import Characteristics, PopulationCounts
 from vaxstudy.study.formats import OF_SELECTION, SOUND, defaults, is_written
 from vaxstudy.study.mapping import Input
 from vaxstudy.study.monitoring import Monitoring
-from vaxstudy.study.outcomes import CodeList, Covariate, Outcome
+from vaxstudy.study.outcomes import CodeList, Outcome
 from vaxstudy.study.products import OwnProduct
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.section import Name
@@ -34,7 +35,8 @@ from vaxstudy.study.survival import (
     StudySize,
     WaningCurve,
 )
-from vaxstudy.study.windows import Grouping, Levels, Product, Window, each_window
+from vaxstudy.study.variables import FLAG, SINCE_FORMAT_2, Variable, variable
+from vaxstudy.study.windows import REFERENCE, Grouping, Levels, Product, Window, each_window
 
 Analysis = Annotated[
     OddsRatios
@@ -100,6 +102,9 @@ class Study(Sample):
     """The codes of grave findings that you have looked into, which then only warn."""
     exposure: Annotated[Grouping, Field(min_length=1)]
     """The exposure levels, or a cohort's periods. They cannot overlap."""
+    reference: Name = REFERENCE
+    """What those with no dose under study are called. Or a level of `exposure` to compare with, and
+    then they are the level `unvaccinated`."""
     nested_periods: Levels = {}
     """Cohort: further periods, which can overlap the others."""
     groupings: dict[Name, Grouping] = {}
@@ -187,6 +192,43 @@ class Study(Sample):
         if grouping == MAIN:
             return self.exposure | self.nested_periods
         return self.groupings[grouping]
+
+    @property
+    def undosed(self) -> str:
+        """The level of those with no dose under study who fit no window."""
+        return REFERENCE if self.reference in self.exposure else self.reference
+
+    def reference_of(self, grouping: str = MAIN) -> str:
+        return self.reference if self.reference in self.levels(grouping) else self.undosed
+
+    def reported(self, grouping: str = MAIN) -> list[str]:
+        """The levels that are compared with the reference."""
+        reference = self.reference_of(grouping)
+        return [level for level in (self.undosed, *self.levels(grouping)) if level != reference]
+
+    def covariate(self, name: str) -> Covariate:
+        """The bands of another covariate are that covariate in bands."""
+        own = self.covariates[name]
+        if own.of in self.covariates:
+            return self.covariates[own.of].model_copy(update={"count": False, "bands": own.bands})
+        return own
+
+    def variable(self, name: str) -> Variable:
+        """A covariate, a built-in variable, or a further column."""
+        if name not in self.covariates:
+            return variable(name, frozenset(self.input.numbers))
+        own = self.covariate(name)
+        if not own.cuts:
+            return Variable("number", is_days_since=own.days_since)
+        labels = [label for _, _, label in bands(own.cuts)]
+        labels += [NEVER] * (own.days_since or variable(own.of or "").is_days_since)
+        return Variable(values=FLAG if own.is_flag else tuple(labels))
+
+    @property
+    def yields(self) -> frozenset[str]:
+        """The built-in names that the data's own columns take from it, as they did on release."""
+        is_released = self.format == 1 and self.vaccines.study_dose == 1
+        return SINCE_FORMAT_2 if is_released else frozenset()
 
     def base(self, name: str) -> OnSample | None:
         """The analysis that reads the records for this one; None if it reads none."""

@@ -16,6 +16,8 @@ class Variable:
     """Input tables, or columns as table.column."""
     values: tuple[str, ...] = ()
     """Its values in order, if they are fixed."""
+    is_days_since: bool = False
+    """It grows by one a day, and is missing for those with no such record."""
 
 
 OF_PERSONS = {
@@ -26,19 +28,36 @@ OF_PERSONS = {
     "sex": Variable(needs=("persons.sex",), values=("female", "male", "other")),
     "region": Variable(needs=("persons.region",)),
     "date": Variable("date"),
+    "age_months": Variable("number", ("persons.birth_date",)),
+}
+OF_HISTORY = {
+    "week": Variable(),
+    "month": Variable(),
+    "earlier_doses": Variable("number"),
+    "earlier_product": Variable(),
+    "earlier_dose_date": Variable("date"),
+    "days_since_earlier_dose": Variable("number", is_days_since=True),
+    "prior_infection": Variable(needs=("tests",), values=FLAG),
+    "infection_before_start": Variable(needs=("tests",), values=FLAG),
+    "days_since_positive": Variable("number", ("tests",), is_days_since=True),
+    "earlier_records": Variable("number", ("tests",)),
 }
 OF_TESTS = {
-    "week": Variable(),
     "test_type": Variable(needs=("tests.test_type",), values=get_args(TestType)),
     "reason": Variable(needs=("tests.reason",), values=get_args(Reason)),
     "variant": Variable(needs=("tests.variant",)),
     "symptomatic": Variable(needs=("tests.symptom_onset_date",), values=FLAG),
-    "prior_infection": Variable(values=FLAG),
-    "infection_before_start": Variable(values=FLAG),
-    "earlier_records": Variable("number"),
     "severity": Variable(values=("none", "admitted", "severe", "critical", "fatal")),
 }
-BUILT_IN = OF_PERSONS | OF_TESTS
+BUILT_IN = OF_PERSONS | OF_HISTORY | OF_TESTS
+
+# Format 1 had none of these, so there a column or covariate of the same name is the user's own.
+SINCE_FORMAT_2 = frozenset({
+    "age_months", "month", "earlier_doses", "earlier_product", "earlier_dose_date",
+    "days_since_earlier_dose", "days_since_positive",
+})  # fmt: skip
+OF_CALENDAR = ("date", "week", "month")
+NO_PRODUCT = "none"
 
 # These follow from the test's result, so they can pick cases but never match or adjust.
 OF_CASES = ("variant", "severity")
@@ -75,7 +94,7 @@ _RESERVED = """
     not_paired_by given_number age_or_zero test_number is_dated_by_report earlier_tests
     is_contradicted spell_number enrolled_since enrolled_until previous_end is_last_spell
     starts_on ends_on follows_a_gap is_a_move enrolment_number has_placeholder tested_for
-    is_enrolled is_of_a_panel days_since_positive
+    is_enrolled is_of_a_panel
 """
 RESERVED = frozenset(_RESERVED.split())
 

@@ -116,7 +116,7 @@ def _held(sample: Sample) -> set[str]:
 def _adjusted(evidence: Evidence, name: str) -> set[str]:
     base = evidence.analyses[name]
     rules, imputed = evidence.plan.sample(base.sample), getattr(base, "impute", None)
-    names = {*base.adjust_for, *([imputed.variable] if imputed else [])}
+    names = {*base.covariates, *([imputed.variable] if imputed else [])}
     if all("symptomatic" in evidence.study.outcomes[outcome].tests for outcome in base.outcomes):
         names.add("symptomatic")
     is_covered = rules.tests.prior_infection.min_days_before < rules.episode.reinfection_days
@@ -157,7 +157,7 @@ def reasons_for_testing(evidence: Evidence) -> Iterator[Look]:
 def _holds_reason(evidence: Evidence, name: str) -> bool:
     base = evidence.analyses[name]
     chosen = (evidence.study.outcomes[outcome].tests.get("reason") for outcome in base.outcomes)
-    return "reason" in base.adjust_for or all(
+    return "reason" in base.covariates or all(
         test and len(test.values) == 1 and not test.none_of for test in chosen
     )
 

@@ -38,7 +38,7 @@ def missing(evidence: Evidence) -> Iterator[Look]:
     plan = evidence.plan
     for name, base in evidence.fitted.items():
         imputed = getattr(getattr(base, "impute", None), "variable", None)
-        named = [one for one in dict.fromkeys(base.adjust_for) if one != imputed]
+        named = [one for one in dict.fromkeys(base.covariates) if one != imputed]
         present = plan.available(named)
         scope = {"sample": declared(base.sample), "analysis": name}
         analyses, fine = evidence.with_derived(name), "No covariate is often missing."
@@ -112,15 +112,15 @@ def constant(evidence: Evidence) -> Iterator[Look]:
     flat, varying = dict[str, list[str]](), set[object]()
     for sample, names in evidence.samples.items():
         marts = evidence.marts(sample)
-        named = dict.fromkeys(one for name in names for one in evidence.analyses[name].adjust_for)
+        named = dict.fromkeys(one for name in names for one in evidence.analyses[name].covariates)
         if free := [one for one in plan.available(named) if not _is_fixed(marts.sample, one)]:
             sizes[sample], flat[sample] = _constant(marts, free)
             varying |= {_source(evidence, one) for one in free if one not in flat[sample]}
     for name, base in evidence.fitted.items():
         sample = declared(base.sample)
-        if sample not in flat or not base.adjust_for:
+        if sample not in flat or not base.covariates:
             continue
-        own = [one for one in flat[sample] if one in base.adjust_for]
+        own = [one for one in flat[sample] if one in base.covariates]
         idle = _listed([one for one in own if _source(evidence, one) not in varying])
         scope: dict[str, str] = {"sample": sample, "analysis": name}
         chooses = getattr(base, "select_confounders", None)

@@ -88,7 +88,7 @@ class _Sample:
         """Those that bear on an estimate, and are not merely described."""
         names = {name for where in self.plan.conditions(self.name) for name in where}
         for analysis in self.plan.readers[self.name]:
-            names |= {*analysis.adjust_for, *analysis.variables}
+            names |= {*analysis.covariates, *analysis.variables}
         return names | {*self.plan.sample(self.name).factors}
 
     @property

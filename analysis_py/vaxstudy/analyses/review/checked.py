@@ -49,7 +49,7 @@ class Checked:
 def _outlook(plan: Plan, name: str) -> str:
     if name in plan.skipped:
         return f"will be skipped. {plan.skipped[name]}"
-    wanted = getattr(plan.study.base(name), "adjust_for", [])
+    wanted = getattr(plan.study.base(name), "covariates", [])
     absent = [covariate for covariate in wanted if covariate not in plan.available(wanted)]
     absent += [f"the outcome {outcome}" for outcome in plan.lacking[name]]
     return f"can run, without {', '.join(absent)}" if absent else "can run"

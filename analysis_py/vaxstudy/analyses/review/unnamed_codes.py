@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from vaxstudy.findings import Finding
+from vaxstudy.study.naming import named_values
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.references import named_values
 from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.synonyms import synonyms
 
