@@ -12,6 +12,34 @@
 {%- endmacro %}
 
 
+{# Completed months. A month that lacks the day of birth is completed on the first of the next. #}
+{% macro months_of_age(person, day) -%}
+    {%- set born_on = person ~ '.born_on' -%}
+    (
+        12 * ({{ vaxstudy.part_of('year', day) }} - {{ vaxstudy.part_of('year', born_on) }})
+        + {{ vaxstudy.part_of('month', day) }} - {{ vaxstudy.part_of('month', born_on) }}
+        - case when {{ vaxstudy.part_of('day', day) }} < {{ vaxstudy.part_of('day', born_on) }} then 1 else 0 end
+    )
+{%- endmacro %}
+
+
+{# The first day on which a person is so many months old. #}
+{% macro day_of_months(person, months) -%}
+    {%- set born_on = person ~ '.born_on' -%}
+    {%- set month = vaxstudy.part_of('month', born_on) ~ ' + ' ~ months -%}
+    least(
+        {{ vaxstudy.first_of_month(born_on, month ~ ' - 1') }} + ({{ vaxstudy.part_of('day', born_on) }} - 1),
+        {{ vaxstudy.first_of_month(born_on, month) }}
+    )
+{%- endmacro %}
+
+
+{# So many months after January of a day's year. #}
+{% macro first_of_month(day, months) -%}
+    make_date({{ vaxstudy.part_of('year', day) }} + cast(floor(({{ months }}) / 12.0) as integer), ({{ months }}) % 12 + 1, 1)
+{%- endmacro %}
+
+
 {# The first day on which a person is so many years old. #}
 {% macro birthday(person, years) -%}
     {%- set born_on = person ~ '.born_on' -%}

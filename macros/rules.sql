@@ -1,12 +1,22 @@
 {# Rules that more than one model applies. #}
 
-{# Whether a test, with its dose history, falls in a window. Day 0 is exposed: registries don't record which came first. #}
-{% macro is_in_window(test, window) -%}
-    {{ test }}.sample_id = {{ window }}.sample_id
-    and {{ test }}.doses_received between {{ window }}.min_doses and {{ window }}.max_doses
-    and coalesce({{ window }}.schedule, {{ test }}.schedule) = {{ test }}.schedule
-    and case when {{ window }}.min_doses = 1 then {{ test }}.days_since_first_dose else {{ test }}.days_since_dose end
-        between {{ window }}.first_day and {{ window }}.last_day
+{# Whether a history's products end with those that a window asks for, if it asks for any. #}
+{% macro has_schedule(history, window) -%}
+    coalesce(right('|' || {{ history }}.schedule, length({{ window }}.schedule) + 1) = '|' || {{ window }}.schedule, {{ window }}.schedule is null)
+{%- endmacro %}
+
+
+{% macro is_symptomatic(test, sample) -%}
+    coalesce(
+        {{ vaxstudy.days_between(test ~ '.symptom_onset_date', test ~ '.sample_date') }}
+        between {{ sample }}.onset_min_days and {{ sample }}.onset_max_days,
+        false
+    )
+{%- endmacro %}
+
+
+{% macro shows_prior_infection(test, sample) -%}
+    ({{ sample }}.prior_infection_types is null or {{ vaxstudy.is_listed(test ~ '.test_type', sample ~ '.prior_infection_types') }})
 {%- endmacro %}
 
 

@@ -23,7 +23,7 @@
 
 {# A variable's column between the input and the marts, where `sample_id` is ours. #}
 {% macro column_of(name) -%}
-    {{ adapter.quote('_sample_id' if name == 'sample_id' else name) }}
+    {{ adapter.quote({'sample_id': '_sample_id', 'date': 'index_date'}.get(name, name)) }}
 {%- endmacro %}
 
 

@@ -1,123 +1,181 @@
-{# Studies name variables in rows. These macros turn such a name into the column's value. #}
+{# The one set of variables, which every design reads on its index date. #}
 
+{# A stratum's key, and so the draw, follows this order: add new names at the end. #}
 {% macro variable_names(of) -%}
     {%- set of_persons = ['age', 'age_group', 'birth_year', 'birth_cohort', 'sex', 'region'] -%}
     {%- set of_tests = [
         'week', 'test_type', 'reason', 'variant', 'symptomatic', 'prior_infection',
         'infection_before_start', 'earlier_records', 'severity',
     ] + vaxstudy.further_names('tests') -%}
-    {{ return(of_persons + vaxstudy.further_names('persons') + (of_tests if of == 'tests' else [])) }}
+    {%- set of_history = [
+        'date', 'week', 'month', 'age_months', 'earlier_doses', 'earlier_product', 'earlier_dose_date',
+        'days_since_earlier_dose', 'prior_infection', 'infection_before_start', 'days_since_positive',
+    ] + vaxstudy.covariate_names(of) -%}
+    {%- set names = of_persons + vaxstudy.further_names('persons') + (of_tests if of == 'tests' else []) -%}
+    {{ return((names + of_history) | unique | list) }}
+{%- endmacro %}
+
+
+{# The covariates that are columns. They are text, like further columns. A test has `earlier_records` anyway. #}
+{% macro covariate_names(of) -%}
+    {{ return(var('covariate_columns', []) | reject('in', ['earlier_records'] if of == 'tests' else []) | sort) }}
+{%- endmacro %}
+
+
+{% macro own_names(of) -%}
+    {{ return(vaxstudy.further_names('persons') + (vaxstudy.further_names('tests') if of == 'tests' else [])) }}
 {%- endmacro %}
 
 
 {# The variables for a mart's select list, each followed by a comma. #}
-{% macro variable_columns(relation, of, except=[]) -%}
-    {%- for name in vaxstudy.variable_names(of) if name not in except -%}
+{% macro variable_columns(relation, of) -%}
+    {%- for name in vaxstudy.variable_names(of) if name != 'date' -%}
         {{ relation }}.{{ vaxstudy.column_of(name) }}{{ ' as sample_id' if name == 'sample_id' }},
     {% endfor -%}
 {%- endmacro %}
 
 
-{# One row per sample: whether it matches on each variable. #}
-{% macro matching_factors(of, pool=1) -%}
-    select
-        {% for name in vaxstudy.variable_names(of) -%}
-            bool_or(variable = '{{ name }}') as on_{{ name }},
+{# The value of the variable that `name` names, as a number. A date is its days since 1970. #}
+{% macro number_named(name, record, of, covariates=true) -%}
+    {%- set texts = vaxstudy.own_names(of) + (vaxstudy.covariate_names(of) if covariates else []) -%}
+    {%- set numbers = ['age', 'birth_year', 'age_months', 'earlier_doses', 'days_since_earlier_dose', 'days_since_positive'] -%}
+    case {{ name }}
+        {% for one in (texts + numbers + (['earlier_records'] if of == 'tests' else [])) | unique -%}
+            when '{{ one }}' then {{ vaxstudy.as_number(record ~ '.' ~ vaxstudy.column_of(one)) }}
         {% endfor -%}
-        sample_id
-    from {{ ref('study_factors') }}
-    where pool = {{ pool }}
-    group by sample_id
-{%- endmacro %}
-
-
-{# A key shared by the records that agree on every factor; null if one of them is missing. #}
-{% macro stratum(record, factors, of) -%}
-    case
-        {% for name in vaxstudy.variable_names(of) -%}
-            when {{ factors }}.on_{{ name }} and {{ record }}.{{ vaxstudy.column_of(name) }} is null then null
+        {% for one in ['date', 'earlier_dose_date'] if one not in texts -%}
+            when '{{ one }}' then {{ vaxstudy.days_between("date '1970-01-01'", record ~ '.' ~ vaxstudy.column_of(one)) }}
         {% endfor -%}
-        else md5(concat_ws('|', ''
-            {%- for name in vaxstudy.variable_names(of) %},
-                case when {{ factors }}.on_{{ name }} then {{ vaxstudy.delimited(record ~ '.' ~ vaxstudy.column_of(name)) }} end
-            {%- endfor %}
-        ))
     end
-{%- endmacro %}
-
-
-{# One row per record that fails a `where` or `complete` of its sample: which ones it fails. #}
-{% macro failed_filters(records, keys, of) -%}
-with
-
-filters as (select * from {{ ref('study_filters') }}),
-
-conditions as (select distinct sample_id, section, variable, operator, low, high from filters),
-
-compared as (
-    select
-        conditions.*,
-        records.{{ keys | join(', records.') }},
-        case conditions.variable
-            {% for name in vaxstudy.variable_names(of) -%}
-                when '{{ name }}' then {{ vaxstudy.as_text('records.' ~ vaxstudy.column_of(name)) }}
-            {% endfor -%}
-        end as value
-    from {{ records }} as records
-    inner join conditions on records.sample_id = conditions.sample_id
-)
-
-select
-    compared.sample_id,
-    compared.{{ keys | join(', compared.') }},
-    bool_or(compared.section = 'population') as fails_population,
-    bool_or(compared.section = 'complete') as is_incomplete,
-    bool_or(compared.section = 'cases') as fails_cases,
-    bool_or(compared.section = 'controls') as fails_controls
-from compared
-left join filters as listed
-    on compared.sample_id = listed.sample_id
-    and compared.section = listed.section
-    and compared.variable = listed.variable
-    and compared.value = listed.value
-where
-    case
-        when compared.value is null then compared.operator <> 'missing'
-        when compared.operator = 'missing' then true
-        when compared.operator = 'any_of' then listed.value is null
-        when compared.operator = 'none_of' then listed.value is not null
-        when compared.operator = 'between'
-            then {{ vaxstudy.as_number('compared.value') }} < compared.low
-                or {{ vaxstudy.as_number('compared.value') }} > compared.high
-    end
-group by compared.sample_id, compared.{{ keys | join(', compared.') }}
 {%- endmacro %}
 
 
 {#
-The `rows` of a sample, each with a person's `born_on` and `given_age`, and the variables that these give on `day`.
-Every design reads them here.
+The `rows`, each with a sample, a person, their `born_on` and `given_age`, and an `index_date`; and beside them every
+variable, from the records before that date. `age_day` is for the one design that can hold age still.
 #}
-{% macro with_age_variables(rows, day) -%}
-select
-    aged.*,
-    age_groups.label as age_group,
-    birth_cohorts.label as birth_cohort
-from (
+{% macro with_variables(rows, of, age_day=none) -%}
+{%- set day = rows ~ '.index_date' -%}
+{%- set values = {
+    'age': vaxstudy.age_on(rows, age_day or day),
+    'birth_year': 'coalesce(' ~ vaxstudy.part_of('year', rows ~ '.born_on') ~ ', '
+        ~ vaxstudy.part_of('year', 'samples.start_date') ~ ' - ' ~ rows ~ '.given_age)',
+    'age_months': vaxstudy.months_of_age(rows, day),
+    'week': day ~ ' - (' ~ vaxstudy.days_between('samples.week_starts_on', day) ~ ' % 7 + 7) % 7',
+    'month': 'substr(' ~ vaxstudy.as_text(day) ~ ', 1, 7)',
+    'earlier_doses': 'coalesce(doses.lifetime_number, 0)',
+    'earlier_product': "coalesce(doses.product, 'none')",
+    'earlier_dose_date': 'doses.dose_date',
+    'days_since_earlier_dose': vaxstudy.days_between('doses.dose_date', day),
+    'prior_infection': 'coalesce(infections.first_infected_on <= ' ~ day ~ ' - samples.prior_infection_min_days, false)',
+    'infection_before_start': 'coalesce(infections.first_infected_on < samples.start_date, false)',
+    'days_since_positive': vaxstudy.days_between('infections.last_positive_on', day),
+} -%}
+with
+
+with_history as (
     select
-        {{ rows }}.*,
-        {{ vaxstudy.age_on(rows, day) }} as age,
-        coalesce(
-            {{ vaxstudy.part_of('year', rows ~ '.born_on') }},
-            {{ vaxstudy.part_of('year', 'samples.start_date') }} - {{ rows }}.given_age
-        ) as birth_year
+        {#- A column of the user's own keeps its name. #}
+        {%- for name, value in values.items() if name not in vaxstudy.own_names(of) %}
+        {{ value }} as {{ adapter.quote(name) }},
+        {%- endfor %}
+        {{ rows }}.*
     from {{ rows }}
     inner join {{ ref('int_samples') }} as samples on {{ rows }}.sample_id = samples.sample_id
-) as aged
-{%- for variable, value in (('age_group', 'age'), ('birth_cohort', 'birth_year')) %}
-left join {{ ref('study_bands') }} as {{ variable }}s
-    on aged.sample_id = {{ variable }}s.sample_id
-    and {{ variable }}s.variable = '{{ variable }}'
-    and aged.{{ value }} between {{ variable }}s.low and {{ variable }}s.high
+    left join (select * from {{ ref('int_dose_histories') }} where not is_studied) as doses
+        on samples.history_id = doses.history_id
+        and {{ rows }}.person_id = doses.person_id
+        and {{ day }} > doses.dose_date
+        and {{ day }} <= doses.latest_earlier_until
+    left join {{ ref('int_infections') }} as infections
+        on {{ rows }}.sample_id = infections.sample_id
+        and {{ rows }}.person_id = infections.person_id
+        and {{ day }} > infections.sample_date
+        and {{ day }} <= infections.latest_until
+),
+
+with_groups as (
+    select
+        with_history.*,
+        age_groups.label as age_group,
+        birth_cohorts.label as birth_cohort
+    from with_history
+    {%- for variable, value in (('age_group', 'age'), ('birth_cohort', 'birth_year')) %}
+    left join {{ ref('study_bands') }} as {{ variable }}s
+        on with_history.sample_id = {{ variable }}s.sample_id
+        and {{ variable }}s.variable = '{{ variable }}'
+        and with_history.{{ value }} between {{ variable }}s.low and {{ variable }}s.high
+    {%- endfor %}
+)
+
+{{ vaxstudy.with_covariates('with_groups', rows, of) }}
+{%- endmacro %}
+
+
+{# The end of with_variables: a column for each covariate, null in the samples that lack it. #}
+{% macro with_covariates(described, rows, of) -%}
+{%- set names, records, covariates = vaxstudy.covariate_names(of), ref('int_covariate_records'), ref('study_covariates') -%}
+{%- if names %}
+, index_dates as (select distinct sample_id, person_id, index_date from {{ rows }}),
+
+tallies as (
+    select
+        {%- for name in names %}
+        {%- set own = "case when records.covariate = '" ~ name ~ "' then records.event_date end" %}
+        cast(count({{ own }}) as integer) as count_{{ loop.index }},
+        max({{ own }}) as latest_{{ loop.index }},
+        {%- endfor %}
+        index_dates.sample_id, index_dates.person_id, index_dates.index_date
+    from index_dates
+    inner join (
+        -- Several records of one day are one, unless it is records that are counted.
+        select distinct sample_id, person_id, covariate, event_date, min_days_before, max_days_before, record_key
+        from {{ records }}
+        where purpose = 'column'
+    ) as records
+        on index_dates.sample_id = records.sample_id and index_dates.person_id = records.person_id
+    where {{ vaxstudy.is_in_look_back('records', 'index_dates.index_date') }}
+    group by index_dates.sample_id, index_dates.person_id, index_dates.index_date
+)
+{%- endif %}
+
+{%- set tally -%}
+    case covariate_N.form
+        when 'count' then coalesce(tallies.count_N, 0)
+        when 'days_since' then {{ vaxstudy.days_between('tallies.latest_N', described ~ '.index_date') }}
+    end
+{%- endset %}
+
+select
+    {%- for name in names %}
+    coalesce(
+        band_{{ loop.index }}.label,
+        {{ vaxstudy.as_text(tally | replace('_N', '_' ~ loop.index)) }},
+        covariate_{{ loop.index }}.label_if_none
+    ) as {{ vaxstudy.column_of(name) }},
+    {%- endfor %}
+    {{ described }}.*
+from {{ described }}
+{%- if names %}
+left join tallies
+    on {{ described }}.sample_id = tallies.sample_id
+    and {{ described }}.person_id = tallies.person_id
+    and {{ described }}.index_date = tallies.index_date
+{%- endif %}
+{%- for name in names %}
+{%- set covariate, band = 'covariate_' ~ loop.index, 'band_' ~ loop.index %}
+left join (select * from {{ covariates }} where covariate = '{{ name }}' and purpose = 'column') as {{ covariate }}
+    on {{ described }}.sample_id = {{ covariate }}.sample_id
+left join (select * from {{ ref('study_bands') }} where variable = '{{ name }}') as {{ band }}
+    on {{ covariate }}.sample_id = {{ band }}.sample_id
+    and coalesce(
+        {{ tally | replace('_N', '_' ~ loop.index) }},
+        floor({{ vaxstudy.number_named(covariate ~ '.source', described, of, covariates=false) }})
+    ) between {{ band }}.low and {{ band }}.high
 {%- endfor %}
+{%- endmacro %}
+
+
+{% macro is_in_look_back(record, day) -%}
+    {{ vaxstudy.days_between(record ~ '.event_date', day) }} between {{ record }}.min_days_before and {{ record }}.max_days_before
 {%- endmacro %}

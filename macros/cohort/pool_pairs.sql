@@ -18,14 +18,17 @@ demand as (
 
 steps as {{ vaxstudy.computed_once() }} (
     select
-        sample_id, stratum, day_number, samples.with_replacement,
+        sample_id, stratum, day_number, samples.with_replacement, samples.has_changes,
         row_number() over (partition by sample_id, stratum order by day_number) as step,
         coalesce(demand.wanted, 0) as wanted,
         coalesce(demand.draws, {{ vaxstudy.no_numbers() }}) as draws,
         coalesce(arrivals.entries, {{ vaxstudy.no_numbers() }}) as entries,
+        {%- set keys = ['stratum', vaxstudy.as_text('day_number')] %}
+        {%- for term in 'abcd' %}
+        {{ vaxstudy.draw_as_number(vaxstudy.draw('samples', keys + ["'" ~ term ~ "'"])) }} % 2147483647 as term_{{ term }},
+        {%- endfor %}
         case
-            when arrivals.has_late_entry and not samples.with_replacement
-                then {{ vaxstudy.draw('samples', ['stratum', vaxstudy.as_text('day_number')]) }}
+            when arrivals.has_late_entry and not samples.with_replacement then {{ vaxstudy.draw('samples', keys) }}
         end as shuffle
     from demand
     full join {{ arrivals }} as arrivals using (sample_id, stratum, day_number)
@@ -47,9 +50,9 @@ select
     served.sample_id, {{ pool }} as pool, served.stratum, served.day_number, served.turn, served.product,
     served.person_id as vaccinated_id,
     queue.person_id as control_id,
-    -- Both are followed until the day before the control's first dose, at the latest.
-    least(served.end_day, queue.dose_day - 1) - served.day_number + 1 as vaccinated_days,
-    least(queue.end_day, queue.dose_day - 1) - served.day_number + 1 as control_days
+    -- Both are followed until the day before the control's dose; with a comparator, either's next.
+    least(served.end_day, queue.switch_day - 1, served.switch_day - 1) - served.day_number + 1 as vaccinated_days,
+    least(queue.end_day, queue.switch_day - 1, served.switch_day - 1) - served.day_number + 1 as control_days
 from served
 inner join {{ queue }} as queue
     on served.sample_id = queue.sample_id

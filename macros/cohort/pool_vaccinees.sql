@@ -11,6 +11,7 @@ from (
         {{ vaccinees }}.dose_day as day_number,
         {{ vaccinees }}.product,
         {{ vaccinees }}.end_day,
+        case when {{ vaccinees }}.has_comparator then {{ vaccinees }}.switch_day end as switch_day,
         {{ vaxstudy.draw('samples', [vaccinees ~ '.person_id']) }} as draw
     from {{ vaccinees }}
     inner join {{ ref('int_samples') }} as samples on {{ vaccinees }}.sample_id = samples.sample_id

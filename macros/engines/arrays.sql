@@ -119,3 +119,14 @@
     select {{ columns }}, item, place + 1 as turn
     from {{ relation }} lateral view posexplode({{ array }}) as place, item
 {%- endmacro %}
+
+
+{% macro array_has(array, value) -%}
+    {{ return(adapter.dispatch('array_has', 'vaxstudy')(array, value)) }}
+{%- endmacro %}
+{% macro default__array_has(array, value) -%}
+    array_contains({{ array }}, {{ value }})
+{%- endmacro %}
+{% macro postgres__array_has(array, value) -%}
+    ({{ value }} = any({{ array }}))
+{%- endmacro %}

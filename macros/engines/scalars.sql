@@ -45,3 +45,14 @@
 {% macro spark__running_list(value, window) -%}
     array_join(collect_list({{ value }}) over ({{ window }} rows unbounded preceding), '|')
 {%- endmacro %}
+
+
+{% macro shift_right(number, bits) -%}
+    {{ return(adapter.dispatch('shift_right', 'vaxstudy')(number, bits)) }}
+{%- endmacro %}
+{% macro default__shift_right(number, bits) -%}
+    ({{ number }} >> {{ bits }})
+{%- endmacro %}
+{% macro spark__shift_right(number, bits) -%}
+    shiftright({{ number }}, {{ bits }})
+{%- endmacro %}

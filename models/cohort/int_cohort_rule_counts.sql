@@ -28,6 +28,19 @@ pairs as (
         on pairs.sample_id = controls.sample_id and pairs.control_id = controls.person_id
 ),
 
+persons as (
+    select
+        sample_id,
+        bool_or(excluded_by is null) as is_kept,
+        bool_or(excluded_by = 'outside_population' and lacks_record) as lacks_record
+    from {{ ref('int_cohort_population') }}
+    where sample_id in (
+            select filters.sample_id from {{ ref('study_filters') }} as filters
+            where filters.needs_record
+        )
+    group by sample_id, person_id
+),
+
 testing as (select * from {{ ref('int_pair_testing') }}),
 
 admissions as (
@@ -62,6 +75,7 @@ ends as (
         'only_control_had_it': ['true', 'control_had_it and not vaccinated_had_it'],
         'only_vaccinated_had_it': ['true', 'vaccinated_had_it and not control_had_it'],
     },
+    'persons': {'no_record_to_time': ['is_kept or lacks_record', 'lacks_record']},
     'testing': {
         'vaccinated_test_more': ['true', 'vaccinated_negatives > control_negatives'],
         'controls_test_more': ['true', 'vaccinated_negatives < control_negatives'],

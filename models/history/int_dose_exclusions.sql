@@ -52,6 +52,7 @@ breaches as (
         case
             when
                 samples.design <> 'rolling_cohort'
+                and doses.is_studied
                 and samples.restricts_products
                 and not coalesce(products.is_studied, false)
                 then doses.dose_date

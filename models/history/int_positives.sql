@@ -12,7 +12,8 @@ select
     tests.test_id,
     tests.person_id,
     tests.sample_date,
-    {{ is_studied_type('tests', 'samples') }} as is_studied_type
+    {{ is_studied_type('tests', 'samples') }} as is_studied_type,
+    {{ shows_prior_infection('tests', 'samples') }} as shows_prior_infection
 from tests
 cross join samples
 where not {{ is_ignored('tests', 'samples') }}

@@ -1,5 +1,5 @@
 -- One row per sample, category of persons, day and kind of record, in the sample's population.
-{%- set categories = variable_names('persons') | reject('in', ['age', 'birth_year']) | list %}
+{%- set categories = ['age_group', 'birth_cohort', 'sex', 'region'] + further_names('persons') %}
 with
 
 -- Without an analysis that asks for them, there are no such rows, and nothing is counted.
@@ -14,7 +14,8 @@ samples as (
 present as (
     select
         spells.*,
-        samples.sample_id
+        samples.sample_id,
+        greatest(samples.start_date, spells.born_on) as index_date
     from {{ ref('int_spells') }} as spells
     cross join samples
     where
@@ -26,7 +27,7 @@ present as (
 ),
 
 described as (
-    {{ with_age_variables('present', 'greatest(samples.start_date, present.born_on)') }}
+    {{ with_variables('present', 'persons') }}
 ),
 
 failed as (
@@ -67,7 +68,7 @@ records as (
         doses.product
     from {{ ref('int_dose_histories') }} as doses
     inner join samples on doses.history_id = samples.history_id
-    where doses.dose_date <= samples.last_date
+    where doses.dose_date <= samples.last_date and doses.dose_number is not null
 
     union all
 

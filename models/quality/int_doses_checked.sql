@@ -5,7 +5,8 @@
 with
 
 histories as (
-    select distinct history_id, disease, doses_counted_from from {{ ref('study_samples') }}
+    select distinct history_id, disease, doses_counted_from, study_dose, counts_earlier_doses
+    from {{ ref('study_samples') }}
 ),
 
 vaccines as (select * from {{ ref('study_vaccines') }}),
@@ -17,6 +18,8 @@ named as (
         doses.*,
         histories.history_id,
         histories.doses_counted_from,
+        histories.study_dose,
+        histories.counts_earlier_doses,
         histories.disease || '_unspecified' as unspecified,
         -- A record's own word for its disease outranks a maker's name.
         case
@@ -48,6 +51,8 @@ select
     doses.given_against,
     doses.given_number,
     doses.doses_counted_from,
+    doses.study_dose,
+    doses.counts_earlier_doses,
     coalesce(vaccines.counts_as = doses.unspecified, false) as is_unspecified,
     coalesce(vaccines.same_dose_days, 3) as same_dose_days,
     vaccines.min_days_between_doses,

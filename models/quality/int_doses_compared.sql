@@ -25,6 +25,8 @@ select
     given_against,
     given_number,
     doses_counted_from,
+    study_dose,
+    counts_earlier_doses,
     min_days_between_doses,
     source_file,
     source_line,

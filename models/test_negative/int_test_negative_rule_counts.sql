@@ -8,7 +8,12 @@ tests as (
         look_backs.*,
         selection.is_case,
         selection.precedes_other_product,
+        selection.days_from_onset,
+        selection.lacks_record,
         samples.reinfection_days,
+        samples.prior_infection_min_days,
+        samples.is_dated_by_onset,
+        samples.onset_max_days,
         coalesce(look_backs.excluded_by, selection.excluded_by, 'kept') as fate,
         selection.follows_last_case
         or look_backs.days_since_positive <= samples.no_positive_days_before as is_not_at_risk
@@ -19,6 +24,7 @@ tests as (
 )
 
 {%- set controls = "result = 'negative' and fate = 'kept'" %}
+{%- set by_onset = "is_dated_by_onset and fate = 'kept'" %}
 {%- set negatives =
     "result = 'negative' and fate in ('kept', 'later_test', 'control_has_positive')"
 %}
@@ -30,7 +36,12 @@ tests as (
     'later_product': [
         "fate in ('kept', 'other_product')", "fate = 'other_product' and precedes_other_product"
     ],
-    'recent_prior_infection': ["fate = 'kept'", 'prior_infection and days_since_infection < 90'],
+    'recent_prior_infection': [
+        "fate = 'kept'", 'days_since_infection between prior_infection_min_days and 89'
+    ],
+    'no_onset': [by_onset, 'not coalesce(days_from_onset >= 0, false)'],
+    'early_onset': [by_onset, 'days_from_onset > onset_max_days'],
+    'no_record_to_time': ["fate = 'kept' or lacks_record", 'lacks_record'],
     'repeat_positive': ["fate = 'kept' and is_case", 'days_since_positive < reinfection_days'],
     'immune_control': [controls, 'days_since_positive < reinfection_days'],
     'week_before_positive': [controls, 'days_to_positive between 1 and 7'],

@@ -3,7 +3,8 @@ seeds:
   - name: study_samples
     description: >
       One row per sample: its single-valued settings. Lists of test types and reasons are words
-      with spaces between, and 100000 means no limit.
+      with spaces between, and 100000 means no limit. Calipers of a few years and days are
+      age_caliper and date_caliper; any others are numbered, with widths in millionths.
     config:
       column_types:
         sample_id: integer
@@ -28,11 +29,17 @@ seeds:
         history_id: integer
         disease: varchar(200)
         doses_counted_from: date
+        study_dose: integer
+        counts_earlier_doses: boolean
+        undosed: varchar(200)
+        has_comparator: boolean
+        follow_up_days: integer
         renumbers_doses: boolean
         other_pathogens: varchar(200)
         test_types: varchar(200)
         ignored_reasons: varchar(200)
         same_day_conflict: varchar(200)
+        is_dated_by_onset: boolean
         onset_min_days: integer
         onset_max_days: integer
         prior_infection_types: varchar(200)
@@ -40,6 +47,7 @@ seeds:
         cases_per_person: integer
         no_positive_days_before: integer
         controls_per_person: integer
+        controls_at_random: boolean
         controls_may_be_cases: boolean
         controls_while_at_risk: boolean
         no_positive_days_after: integer
@@ -55,6 +63,22 @@ seeds:
         controls_per_case: integer
         with_replacement: boolean
         has_second_pool: boolean
+        holds_age: boolean
+        has_changes: boolean
+        is_boxed: boolean
+        draws_by_cell: boolean
+        caliper_1_of: varchar(200)
+        caliper_1_width: bigint
+        caliper_1_ticks: boolean
+        caliper_2_of: varchar(200)
+        caliper_2_width: bigint
+        caliper_2_ticks: boolean
+        caliper_3_of: varchar(200)
+        caliper_3_width: bigint
+        caliper_3_ticks: boolean
+        caliper_4_of: varchar(200)
+        caliper_4_width: bigint
+        caliper_4_ticks: boolean
 
   - name: study_vaccines
     description: >
@@ -86,16 +110,19 @@ seeds:
 
   - name: study_factors
     description: >
-      One row per exact matching factor. Pool 2 is a cohort's wider second pool.
+      One row per exact matching factor. Pool 2 is a cohort's wider second pool. A factor that
+      ticks grows by one a day.
     config:
       column_types:
         sample_id: integer
         pool: integer
         variable: varchar(200)
+        ticks: boolean
 
   - name: study_filters
     description: >
-      One row per condition of a `where` or `complete`, and per value that it lists.
+      One row per condition of a `where` or `complete`, and per value that it lists. Its section
+      says what it selects: population, complete, cases, controls, doses, a window or an outcome.
     config:
       column_types:
         sample_id: integer
@@ -105,15 +132,31 @@ seeds:
         value: varchar(200)
         low: decimal(18,6)
         high: decimal(18,6)
+        first_date: date
+        last_date: date
+        needs_record: boolean
+
+  - name: study_changes
+    description: >
+      One row per kind of day on which a cohort's eligibility or strata can change: so many days
+      after a covariate's record, so many months after birth, or a fixed date.
+    config:
+      column_types:
+        sample_id: integer
+        covariate: varchar(200)
+        days_after: integer
+        months_after_birth: integer
+        fixed_date: date
 
   - name: study_products
     description: >
-      One row per product that a sample studies or sets a dose interval for.
+      One row per product that a sample studies, compares with or sets a dose interval for.
     config:
       column_types:
         sample_id: integer
         product: varchar(200)
         is_studied: boolean
+        is_comparator: boolean
         min_days_to_second_dose: integer
 
   - name: study_calls
@@ -160,8 +203,8 @@ seeds:
 
   - name: study_windows
     description: >
-      One row per exposure window and product sequence that it accepts. A null schedule accepts
-      any.
+      One row per exposure window and product sequence that it accepts. A history must end with
+      the schedule, and a null one accepts any. The section is that of its condition.
     config:
       column_types:
         sample_id: integer
@@ -172,6 +215,8 @@ seeds:
         first_day: integer
         last_day: integer
         schedule: varchar(200)
+        is_from_first_dose: boolean
+        section: varchar(200)
 
   - name: study_outcomes
     description: >
@@ -190,10 +235,13 @@ seeds:
         code_list: varchar(200)
         is_followed: boolean
         is_redated: boolean
+        section: varchar(200)
 
   - name: study_covariates
     description: >
-      One row per covariate of a cohort: its records, and how far before which day they count.
+      One row per covariate: its records, and how far before which day they count. Its purpose is a
+      column, a tally in cohort_covariates, or only to mark changes. Its form is count or
+      days_since, unless it is the bands of its source.
     config:
       column_types:
         sample_id: integer
@@ -203,6 +251,12 @@ seeds:
         min_days_before: integer
         max_days_before: integer
         is_at_dose2: boolean
+        first_date: date
+        last_date: date
+        purpose: varchar(200)
+        form: varchar(200)
+        source: varchar(200)
+        label_if_none: varchar(200)
 
   - name: study_codes
     description: >

@@ -16,9 +16,10 @@ class Histories:
         self._numbers: dict[str, int] = {}
         self.tables: dict[str, list[Row]] = {"study_vaccines": [], "study_disease_words": []}
 
-    def number(self, target: Target, sample: Sample) -> int:
+    def number(self, target: Target, sample: Sample, counts_earlier_doses: bool) -> int:
         parts = [list(_vaccines(target, sample)), list(_words(target))]
-        key = repr([target.disease, sample.vaccines.counted_from, parts])
+        counting = sample.vaccines.counted_from, sample.vaccines.study_dose, counts_earlier_doses
+        key = repr([target.disease, counting, parts])
         if key not in self._numbers:
             number = self._numbers[key] = len(self._numbers) + 1
             for table, rows in zip(self.tables.values(), parts, strict=True):

@@ -19,6 +19,8 @@ def passes(matching: Matching) -> Iterator[Pass]:
     if matching.controls_per_case == "all":
         return
     years, days = matching.within.age or 0, matching.within.date or 0
+    if not matching.within.are_few_steps:
+        years = days = 0
     offsets = sorted(
         (o for o in product(range(years + 1), range(-days, days + 1)) if o > (0, 0)),
         key=lambda o: (o[0] / (years or 1) + abs(o[1]) / (days or 1), o),

@@ -64,6 +64,12 @@ class Request:
                 "in one."
             )
         studies = [file.study for file in self.files]
+        for file in self.files:
+            columns_too = {*self.further} & {*further["persons"], *further["tests"]}
+            for name in sorted(columns_too & file.study.covariates.keys()):
+                if name not in Plan(file.study, []).tallied:
+                    problem = "another study names a column of the data so. Rename the covariate."
+                    raise file.error(("covariates", name), problem)
         return [
             make_plan(file, self.only, columns, offered, contents, studies) for file in self.files
         ]

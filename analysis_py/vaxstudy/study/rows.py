@@ -2,20 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from itertools import count
+from itertools import count, product
 from typing import Any
 
 from vaxstudy.study.analysis import ALL, MAIN, OnSample
-from vaxstudy.study.conditions import Test
-from vaxstudy.study.covariates import bands
+from vaxstudy.study.changes import changes
+from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.descriptions import PopulationCounts
 from vaxstudy.study.histories import Histories
 from vaxstudy.study.passes import passes
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.sample import EqualBands, Sample
-from vaxstudy.study.windows import OPEN_END, each_window
+from vaxstudy.study.sample import Sample
+from vaxstudy.study.variable_rows import (
+    band_rows,
+    caliper_settings,
+    covariate_rows,
+    factor_rows,
+    filter_rows,
+)
+from vaxstudy.study.windows import OPEN_END, Window, each_window
 
 Row = dict[str, Any]
+Windows = dict[str, tuple[str, str, Window]]
+"""Each with its grouping and level, by the section of its condition."""
+_MOST_DOSES = 50
 _WEEK_STARTS = {"sunday": date(2021, 1, 3), "monday": date(2021, 1, 4)}
 
 
@@ -25,24 +35,35 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
     for plan in plans:
         for name, analyses in plan.readers.items():
             sample, key = plan.sample(name), {"sample_id": next(numbers)}
-            names = {"study": plan.study.name, "sample": name, "seed": plan.study.seed}
+            moves = changes(plan, sample)
+            windows = _windows(plan, analyses)
+            own = {
+                "study": plan.study.name,
+                "sample": name,
+                "seed": plan.study.seed,
+                "undosed": plan.study.undosed,
+                "extracted": extracted,
+                "counts_admissions": plan.counts_admissions(name),
+                "has_changes": bool(moves or sample.comparator),
+            }
             parts: dict[str, Iterable[Row]] = {
                 "samples": [
-                    names
+                    own
                     | _settings(sample)
-                    | _disease(plan, sample, histories)
-                    | {"extracted": extracted, "counts_admissions": plan.counts_admissions(name)}
+                    | caliper_settings(plan, sample)
+                    | _disease(plan, name, histories)
                 ],
-                "factors": _factors(sample),
-                "filters": _filters(sample),
+                "factors": factor_rows(plan, sample),
+                "filters": filter_rows(plan, _conditions(plan, name, windows)),
+                "changes": moves,
                 "products": _products(sample),
                 "calls": _calls(sample),
                 "passes": _passes(sample),
-                "bands": _bands(plan, sample, analyses),
+                "bands": band_rows(plan, name),
                 "counted": _counted(plan, name),
-                "windows": _windows(plan, analyses),
+                "windows": _window_rows(sample, windows),
                 "outcomes": _outcomes(plan, analyses),
-                "covariates": _covariates(plan, analyses),
+                "covariates": covariate_rows(plan, name),
                 "codes": _codes(plan),
             }
             for table, rows in parts.items():
@@ -88,6 +109,12 @@ def _settings(sample: Sample) -> Row:
         "other_products": sample.vaccines.other_products,
         "max_doses": _limit(sample.vaccines.max_doses),
         "doses_counted_from": sample.vaccines.counted_from or date(1800, 1, 1),
+        "study_dose": sample.vaccines.study_dose,
+        "has_comparator": sample.comparator is not None,
+        "follow_up_days": sample.follow_up_days,
+        "is_dated_by_onset": tests.index_date == "onset",
+        "controls_at_random": sample.controls.choose == "random",
+        "holds_age": matching.age_at == "start",
         "test_types": _words(tests.types),
         "ignored_reasons": _words(tests.ignore_reasons),
         "same_day_conflict": tests.same_day_conflict,
@@ -107,8 +134,6 @@ def _settings(sample: Sample) -> Row:
         "reinfection_days": sample.episode.reinfection_days,
         "new_episodes_only": sample.episode.new_only,
         "admission_code_list": sample.episode.diagnoses,
-        "age_caliper": matching.within.age,
-        "date_caliper": matching.within.date,
         "controls_per_case": (
             None if matching.controls_per_case == "all" else matching.controls_per_case
         ),
@@ -117,10 +142,14 @@ def _settings(sample: Sample) -> Row:
     }
 
 
-def _disease(plan: Plan, sample: Sample, histories: Histories) -> Row:
+def _disease(plan: Plan, name: str, histories: Histories) -> Row:
+    sample = plan.sample(name)
     aside = plan.target.pathogens(sample).set_aside
+    counts = "earlier_doses" in plan.named(name) and plan.is_built_in("earlier_doses")
+    counts &= sample.vaccines.counted_from is not None
     return {
-        "history_id": histories.number(plan.target, sample),
+        "history_id": histories.number(plan.target, sample, counts),
+        "counts_earlier_doses": counts,
         "disease": plan.target.disease,
         "renumbers_doses": sample.vaccines.missing_doses == "renumber",
         "other_pathogens": "".join(f"|{word.replace('|', ' ')}" for word in aside) + "|"
@@ -129,35 +158,28 @@ def _disease(plan: Plan, sample: Sample, histories: Histories) -> Row:
     }
 
 
-def _factors(sample: Sample) -> Iterator[Row]:
-    for pool, factors in enumerate((sample.matching.exact, sample.matching.second_pool), start=1):
-        yield from ({"pool": pool, "variable": name} for name in dict.fromkeys(factors or []))
-
-
-def _filters(sample: Sample) -> Iterator[Row]:
-    complete = {name: Test(known=True) for name in sample.population.complete}
-    for section, where in ({"complete": complete} | sample.filters).items():
-        for name, test in where.items():
-            operator = (
-                "between" if test.is_range
-                else "any_of" if test.any_of
-                else "none_of" if test.none_of
-                else "known" if test.known
-                else "missing"
-            )  # fmt: skip
-            row = {"section": section, "variable": name, "operator": operator}
-            bounds = {"low": test.min, "high": test.max}
-            values: list[str | None] = [*test.values] or [None]
-            yield from (row | bounds | {"value": value} for value in values)
+def _conditions(plan: Plan, name: str, windows: Windows) -> dict[str, Where]:
+    """By their section of study_filters."""
+    sample = plan.sample(name)
+    complete = {one: Test(known=True) for one in sample.population.complete}
+    sections = {"complete": complete, "doses": sample.dose_condition} | sample.filters
+    sections |= {section: window.where for section, (_, _, window) in windows.items()}
+    for row in _outcomes(plan, plan.readers[name]):
+        if row["section"]:
+            outcome = plan.study.outcomes[row["outcome"]]
+            sections[row["section"]] = outcome.cases | outcome.tests
+    return sections
 
 
 def _products(sample: Sample) -> Iterator[Row]:
     allowed, gaps = sample.vaccines.products or [], sample.vaccines.min_days_to_second_dose
-    for product in dict.fromkeys([*allowed, *gaps]):
+    compared = sample.comparator.product if sample.comparator else []
+    for name in dict.fromkeys([*allowed, *compared, *gaps]):
         yield {
-            "product": product,
-            "is_studied": product in allowed,
-            "min_days_to_second_dose": gaps.get(product),
+            "product": name,
+            "is_studied": name in allowed,
+            "is_comparator": name in compared,
+            "min_days_to_second_dose": gaps.get(name),
         }
 
 
@@ -172,17 +194,6 @@ def _passes(sample: Sample) -> Iterator[Row]:
             yield {"pass_number": number} | one._asdict()
 
 
-def _bands(plan: Plan, sample: Sample, analyses: list[OnSample]) -> Iterator[Row]:
-    ages = sample.age_groups
-    if isinstance(ages, EqualBands):
-        ages = list(range(ages.width, 111, ages.width))
-    cuts = {"age_group": ages, "birth_cohort": sample.birth_cohorts}
-    cuts |= {name: plan.study.covariates[name].cuts for name in covariates_of(plan, analyses)}
-    for name, starts in cuts.items():
-        for low, high, label in bands(starts) if starts else []:
-            yield {"variable": name, "low": low, "high": high, "label": label}
-
-
 def _counted(plan: Plan, sample: str) -> Iterator[Row]:
     """What the mart `population_counts` is asked for."""
     asked: dict[str, None] = {}
@@ -194,19 +205,33 @@ def _counted(plan: Plan, sample: str) -> Iterator[Row]:
     return ({"variable": name} for name in asked)
 
 
-def _windows(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
-    for grouping in dict.fromkeys([MAIN, *(analysis.grouping for analysis in analyses)]):
-        for level, window in each_window(plan.study.levels(grouping)):
-            for schedule in sorted(window.schedules or [()]):
-                yield {
-                    "grouping_name": grouping,
-                    "exposure": level,
-                    "min_doses": window.doses.start,
-                    "max_doses": window.doses[-1],
-                    "first_day": window.span.start,
-                    "last_day": window.span[-1],
-                    "schedule": "|".join(schedule) or None,
-                }
+def _windows(plan: Plan, analyses: list[OnSample]) -> Windows:
+    groupings = dict.fromkeys([MAIN, *(analysis.grouping for analysis in analyses)])
+    every = ((name, *one) for name in groupings for one in each_window(plan.study.levels(name)))
+    return {f"window {number}": one for number, one in enumerate(every, start=1)}
+
+
+def _window_rows(sample: Sample, windows: Windows) -> Iterator[Row]:
+    first = sample.vaccines.study_dose
+    for section, (grouping, level, window) in windows.items():
+        doses = [(window.doses.start, window.doses[-1])]
+        if window.is_latest and sample.is_cohort:  # Each dose starts a stretch.
+            doses = [(dose, dose) for dose in range(first, first + _MOST_DOSES)]
+        elif not window.is_latest and 0 < window.doses.start < first:
+            # Only a further sample can study a later dose than the windows name.
+            doses = [(first, OPEN_END)] if window.is_open else []
+        for (low, high), schedule in product(doses, sorted(window.endings(first) or [()])):
+            yield {
+                "grouping_name": grouping,
+                "exposure": level,
+                "min_doses": low,
+                "max_doses": high,
+                "first_day": window.span.start,
+                "last_day": window.span[-1],
+                "schedule": "|".join(schedule) or None,
+                "is_from_first_dose": window.is_open and low == first,
+                "section": section if window.where else None,
+            }
 
 
 def _outcomes(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
@@ -225,23 +250,11 @@ def _outcomes(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
                 "code_list": outcome.codes,
                 "is_followed": name in followed,
                 "is_redated": False,
+                "section": f"outcome {name}" if outcome.cases or outcome.tests else None,
             }
             yield row
             if name in followed and plan.study.can_be_redated(name):
                 yield row | {"dated_by_test": not row["dated_by_test"], "is_redated": True}
-
-
-def _covariates(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
-    for name in covariates_of(plan, analyses):
-        covariate = plan.study.covariates[name]
-        yield {
-            "covariate": name,
-            "code_list": covariate.codes,
-            "kind": covariate.kind,
-            "min_days_before": 0 if covariate.include_index_day else 1,
-            "max_days_before": _limit(covariate.days_before),
-            "is_at_dose2": covariate.at == "dose2",
-        }
 
 
 def _codes(plan: Plan) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, PositiveInt, model_validator
 
-from vaxstudy.study.conditions import Where
+from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.section import Name, Section
 from vaxstudy.study.windows import Product, Products
 
@@ -230,6 +230,11 @@ class Calipers(Section):
     def widths(self) -> dict[str, float]:
         return {name: width for name, width in self if width is not None}
 
+    @property
+    def are_few_steps(self) -> bool:
+        """Whether they are a few years and days, so that cases can look one step at a time."""
+        return not self.model_extra and (self.age or 0) <= 10 and (self.date or 0) <= 60
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
@@ -300,6 +305,17 @@ class Sample(Section):
     def has_earlier_doses(self) -> bool:
         """Whether those with no dose under study can be vaccinated all the same."""
         return self.vaccines.study_dose > 1 or self.vaccines.counted_from is not None
+
+    @property
+    def dose_condition(self) -> Where:
+        """Only those who have had the doses before the one under study are in."""
+        before = self.vaccines.study_dose - 1
+        return {"earlier_doses": Test(min=before)} if before else {}
+
+    @property
+    def age_cuts(self) -> list[int]:
+        ages = self.age_groups
+        return list(range(ages.width, 111, ages.width)) if isinstance(ages, EqualBands) else ages
 
     @property
     def selects_by(self) -> list[str]:

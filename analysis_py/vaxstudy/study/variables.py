@@ -94,7 +94,7 @@ _RESERVED = """
     not_paired_by given_number age_or_zero test_number is_dated_by_report earlier_tests
     is_contradicted spell_number enrolled_since enrolled_until previous_end is_last_spell
     starts_on ends_on follows_a_gap is_a_move enrolment_number has_placeholder tested_for
-    is_enrolled is_of_a_panel
+    is_enrolled is_of_a_panel is_dated_by_onset
 """
 RESERVED = frozenset(_RESERVED.split())
 

@@ -1,7 +1,7 @@
 """The files of the dbt project that builds some studies alone, on one extract."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from hashlib import md5
@@ -16,6 +16,7 @@ from vaxstudy.study.plan import Plan
 from vaxstudy.study.request import Request
 from vaxstudy.study.rows import compile_rows
 from vaxstudy.study.shipped import ROOT
+from vaxstudy.study.variable_rows import covariate_columns
 from vaxstudy.warehouse.rows import cast, row_models, row_tables
 
 DESIGNS = ("test_negative", "cohort")
@@ -25,7 +26,7 @@ _MODELS, _MACROS, _TESTS = "models/vaxstudy", "macros/vaxstudy", "tests/vaxstudy
 _MARTS, _HOOKS = f"{_MODELS}/marts/marts.yml", {"+pre-hook", "+post-hook"}
 _DECISIVE = [
     *("input_schema", "input_database", "input_is_loaded", "input_tables", "further_columns"),
-    *("column_types", "products", "designs", "today"),
+    *("covariate_columns", "column_types", "products", "designs", "today"),
 ]
 """The variables that bear on the marts."""
 _NOTICE = "# Written by `vaxstudy compile`.\n"
@@ -135,7 +136,17 @@ class Project(Outline):
 
     @cached_property
     def marts(self) -> list[dict[str, Any]]:
-        return _marts(further_by_table(self.extract.columns, self.request.further))
+        return _marts(self._further, self._covariates)
+
+    @cached_property
+    def _covariates(self) -> list[str]:
+        return sorted({name for plan in self.plans for name in covariate_columns(plan)})
+
+    @cached_property
+    def _further(self) -> dict[str, list[str]]:
+        """A covariate takes the place of a column of its name, which no study then asks for."""
+        further = further_by_table(self.extract.columns, self.request.further)
+        return {table: sorted({*names} - {*self._covariates}) for table, names in further.items()}
 
     @property
     def late_variables(self) -> dict[str, Any]:
@@ -171,7 +182,8 @@ class Project(Outline):
     @cached_property
     def _variables(self) -> dict[str, Any]:
         return {
-            "further_columns": further_by_table(self.extract.columns, self.request.further),
+            "further_columns": self._further,
+            "covariate_columns": self._covariates,
             "input_tables": {table: sorted(names) for table, names in self.extract.columns.items()},
             "products": sorted(set(self.request.products.values())),
             "column_types": dict(self.request.mapping.types),
@@ -189,15 +201,18 @@ class Project(Outline):
         yield f"{_MODELS}/overview.md", overview
 
 
-def _marts(further: dict[str, list[str]]) -> list[dict[str, Any]]:
+def _marts(further: dict[str, list[str]], covariates: Collection[str] = ()) -> list[dict[str, Any]]:
     """Each mart's properties, with the user's own columns."""
     marts = []
     for mart in shipped_marts().values():
         tables = mart.get("config", {}).get("meta", {}).get("further_columns_of", [])
         text = f"The input's own column, from {' or '.join(tables)}."
-        names = sorted({name for table in tables for name in further[table]})
-        own = [{"name": name, "data_type": "string", "description": text} for name in names]
-        marts.append(mart | {"columns": [*mart["columns"], *own]})
+        texts = {name: text for table in tables for name in further[table]}
+        shipped = [column for column in mart["columns"] if column["name"] not in texts]
+        for name in {*covariates} - {column["name"] for column in shipped} if tables else ():
+            texts[name] = "A covariate of the study file; null in the samples that lack it."
+        own = [{"name": n, "data_type": "string", "description": texts[n]} for n in sorted(texts)]
+        marts.append(mart | {"columns": [*shipped, *own]})
     return marts
 
 

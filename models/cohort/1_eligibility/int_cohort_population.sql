@@ -1,4 +1,5 @@
 -- One row per person, spell and cohort sample: its strata, and the rule that excludes it, if any.
+{%- set day = days_between('samples.start_date', 'persons.index_date') %}
 with
 
 samples as (select * from {{ ref('int_samples') }}),
@@ -15,7 +16,7 @@ persons as (
     select
         persons.sample_id,
         persons.person_id,
-        persons.age,
+        persons.age_at_start as age,
         persons.birth_year,
         persons.born_on,
         persons.spell_number,
@@ -24,9 +25,11 @@ persons as (
         persons.enrol_end,
         persons.enrolled_since,
         least(persons.death_date, persons.enrolled_until) as leaves_on,
-        {{ stratum('persons', 'factors', 'persons') }} as stratum,
+        {{ stratum('persons', 'factors', 'persons', day) }} as stratum,
+        {{ caliper_values('persons', 'samples', 'persons', day) }},
         case
-            when samples.has_second_pool then {{ stratum('persons', 'wide_factors', 'persons') }}
+            when samples.has_second_pool
+                then {{ stratum('persons', 'wide_factors', 'persons', day) }}
             else ''
         end as wide_stratum
     from {{ ref('int_cohort_candidates') }} as persons
@@ -38,6 +41,7 @@ persons as (
 select
     persons.*,
     calls.called_on,
+    failed.lacks_record,
     case
         when samples.enrolled_by is not null
             and not coalesce(persons.enrolled_since <= samples.enrolled_by, false)
@@ -54,11 +58,13 @@ select
             )
             then 'outside_ages'
         when samples.has_call_calendar and calls.called_on is null then 'never_called'
+        when failed.has_too_few_doses then 'too_few_doses'
         when failed.fails_population then 'outside_population'
         when failed.is_incomplete then 'incomplete'
         when doses.is_inconsistent then 'inconsistent_doses'
         when doses.has_short_interval then 'short_interval'
         when persons.stratum is null or persons.wide_stratum is null then 'missing_factor'
+        when {{ each_caliper('persons.caliper_# is null', ' or ') }} then 'missing_factor'
     end as excluded_by
 from persons
 inner join samples on persons.sample_id = samples.sample_id

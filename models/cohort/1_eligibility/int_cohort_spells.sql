@@ -4,7 +4,7 @@ with
 
 samples as (select * from {{ ref('int_samples') }}),
 
-first_doses as (select * from {{ ref('int_dose_histories') }} where dose_number = 1),
+first_doses as (select * from {{ ref('int_dose_histories') }} where dose_date = first_dose_date),
 
 first_positives as (
     select
@@ -24,7 +24,11 @@ dated as (
         persons.spell_number,
         persons.stratum,
         persons.wide_stratum,
+        {{ each_caliper('persons.caliper_#') }},
         samples.start_date,
+        samples.has_comparator,
+        coalesce(products.is_comparator, false) as is_comparator,
+        first_doses.next_dose_date,
         first_doses.product,
         first_doses.dose_date,
         first_positives.sample_date as positive_date,
@@ -60,6 +64,19 @@ dated as (
     left join first_doses
         on samples.history_id = first_doses.history_id
         and persons.person_id = first_doses.person_id
+    left join {{ ref('study_products') }} as products
+        on persons.sample_id = products.sample_id and first_doses.product = products.product
+),
+
+numbered as (
+    select
+        *,
+        {{ days_between('start_date', 'dose_date') }} as dose_day,
+        {{ days_between('start_date', 'enters_on') }} as first_entry_day,
+        -- A positive on the day itself is not an earlier one.
+        {{ days_between('start_date', 'least(leaves_on, enters_until, positive_date)') }}
+            as last_free_day
+    from dated
 )
 
 select
@@ -69,14 +86,23 @@ select
     is_main,
     stratum,
     wide_stratum,
+    {{ each_caliper('caliper_#') }},
     product,
-    {{ days_between('start_date', 'dose_date') }} as dose_day,
+    dose_day,
     {{ days_between('start_date', 'positive_date') }} as positive_day,
-    {{ days_between('start_date', 'enters_on') }} as first_day,
+    first_entry_day,
     {{ days_between('start_date', 'least(leaves_on, enters_until)') }} as last_entry_day,
-    -- A positive on the day itself is not an earlier one; a dose on the day itself is a dose.
-    {{ days_between(
-        'start_date', 'least(leaves_on, enters_until, positive_date, dose_date - 1)'
-    ) }} as last_day,
+    -- A comparator serves on the day of their dose alone, and anyone else up to the day before.
+    case when is_comparator then greatest(first_entry_day, dose_day) else first_entry_day end
+        as first_day,
+    case
+        when not has_comparator then least(last_free_day, dose_day - 1)
+        when is_comparator and dose_day between first_entry_day and last_free_day then dose_day
+        else -1
+    end as last_day,
+    -- The dose that ends the follow-up of a pair in which they are the control.
+    case
+        when has_comparator then {{ days_between('start_date', 'next_dose_date') }} else dose_day
+    end as switch_day,
     {{ days_between('start_date', 'leaves_on') }} as end_day
-from dated
+from numbered

@@ -1,9 +1,11 @@
--- One row per person, cohort sample and stay in one stratum of its population. A move that changes
+-- One row per person, cohort sample and stay in one stratum of its population. A spell that changes
 -- no matching factor starts no stay. Every day belongs to one stay, from owns_from to owns_until.
 {{ config(materialized='view') }}
 
 {%- set person = 'partition by sample_id, person_id order by spell_number' %}
-{%- set same = 'sample_id, person_id, stratum, wide_stratum, born_on, called_on, leaves_on' %}
+{%- set same = 'sample_id, person_id, stratum, wide_stratum, born_on, called_on, leaves_on, '
+    ~ each_caliper('caliper_#') %}
+{%- set key = "concat_ws('|', stratum, wide_stratum, " ~ each_caliper(as_text('caliper_#')) ~ ')' %}
 
 with
 
@@ -13,7 +15,7 @@ compared as (
     select
         *,
         lag(enrol_end) over ({{ person }}) + 1 = enrol_start
-        and lag(stratum || wide_stratum) over ({{ person }}) = stratum || wide_stratum as goes_on
+        and lag({{ key }}) over ({{ person }}) = {{ key }} as goes_on
     from spells
     where has_other_spells
 ),

@@ -3,6 +3,7 @@
 
 select
     spells.*,
+    samples.has_comparator,
     case
         when
             spells.dose_day is null
@@ -11,7 +12,7 @@ select
             then 'no_first_dose'
         when samples.restricts_products and not coalesce(products.is_studied, false)
             then 'other_product'
-        when spells.dose_day not between spells.first_day and spells.last_entry_day
+        when spells.dose_day not between spells.first_entry_day and spells.last_entry_day
             then 'not_eligible_at_dose'
         when spells.positive_day < spells.dose_day then 'earlier_positive'
     end as not_paired_by

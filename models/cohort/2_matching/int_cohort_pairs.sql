@@ -38,8 +38,8 @@ select
     pairs.vaccinated_id,
     pairs.control_id,
     pairs.pool,
-    pairs.vaccinated_days,
-    pairs.control_days
+    least(pairs.vaccinated_days, samples.follow_up_days) as vaccinated_days,
+    least(pairs.control_days, samples.follow_up_days) as control_days
 from pairs
 inner join days
     on pairs.sample_id = days.sample_id and pairs.day_number = days.day_number

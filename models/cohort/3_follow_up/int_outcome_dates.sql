@@ -34,9 +34,15 @@ select
     positives.person_id,
     positives.infected_on as outcome_date,
     positives.infected_on as known_on,
-    outcomes.event = 'positive_test' as is_event
+    outcomes.event = 'positive_test'
+    and (outcomes.section is null or chosen.outcome is not null) as is_event
 from outcomes
 inner join positives on outcomes.sample_id = positives.sample_id
+left join {{ ref('int_chosen_positives') }} as chosen
+    on outcomes.sample_id = chosen.sample_id
+    and outcomes.outcome = chosen.outcome
+    and positives.person_id = chosen.person_id
+    and positives.sample_date = chosen.sample_date
 where outcomes.event = 'positive_test' or outcomes.dated_by_test
 
 union all

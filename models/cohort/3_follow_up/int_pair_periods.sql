@@ -1,6 +1,26 @@
--- One row per cohort pair and period that both members are still followed at the start of.
+-- One row per cohort pair and stretch of a period that both are still followed at the start of.
 -- Periods run on the vaccinated member's clock, from start_day up to but not including stop_day.
 with
+
+members as (
+    select
+        {%- for name in variable_names('persons') if name != 'date' %}
+        mart.{{ adapter.quote(name) }} as {{ column_of(name) }},
+        {%- endfor %}
+        mart.time_zero as index_date,
+        mart.pair_id,
+        samples.sample_id
+    from {{ ref('cohort_members') }} as mart
+    inner join {{ ref('int_samples') }} as samples
+        on mart.study = samples.study and mart.sample = samples.sample
+),
+
+-- Both must meet a window's condition, or it would confound the two.
+failed as (
+    {{ failed_conditions(
+        'members', ['pair_id'], variable_names('persons'), "section like 'window %'"
+    ) }}
+),
 
 periods as (
     select
@@ -29,7 +49,12 @@ periods as (
     inner join {{ ref('study_windows') }} as windows
         on pairs.sample_id = windows.sample_id
         and doses.dose_number = windows.min_doses
-        and doses.schedule = coalesce(windows.schedule, doses.schedule)
+        and {{ has_schedule('doses', 'windows') }}
+    left join failed
+        on pairs.sample_id = failed.sample_id
+        and pairs.pair_id = failed.pair_id
+        and windows.section = failed.section
+    where failed.section is null
 )
 
 select * from periods

@@ -1,11 +1,11 @@
--- One row per pair member and covariate that they have at least one record of.
+-- One row per pair member and tallied covariate that they have at least one record of.
 with
 
 cohort as (
     {{ with_sample_id(ref('cohort_members'), 'pair_id is_vaccinated person_id time_zero') }}
 ),
 
-covariates as (select * from {{ ref('study_covariates') }}),
+covariates as (select * from {{ ref('study_covariates') }} where purpose = 'tally'),
 
 members as (
     select
@@ -27,47 +27,7 @@ members as (
         )
 ),
 
-records as (
-    select
-        covariates.*,
-        events.person_id,
-        events.event_date
-    from {{ ref('int_events_checked') }} as events
-    inner join covariates on events.kind = covariates.kind
-    where events.fault is null
-
-    union all
-
-    select
-        covariates.*,
-        tests.person_id,
-        tests.sample_date as event_date
-    from {{ ref('int_tests') }} as tests
-    inner join covariates on covariates.kind = 'negative_test'
-    inner join {{ ref('int_samples') }} as samples
-        on covariates.sample_id = samples.sample_id
-    where tests.result = 'negative' and not {{ is_ignored('tests', 'samples') }}
-
-    union all
-
-    select
-        covariates.*,
-        doses.person_id,
-        doses.event_date
-    from {{ ref('int_other_vaccines') }} as doses
-    inner join covariates on doses.sample_id = covariates.sample_id
-    where covariates.kind = 'vaccine'
-
-    union all
-
-    select
-        covariates.*,
-        events.person_id,
-        events.event_date
-    from {{ ref('int_coded_events') }} as events
-    inner join covariates
-        on events.sample_id = covariates.sample_id and events.code_list = covariates.code_list
-),
+records as (select * from {{ ref('int_covariate_records') }} where purpose = 'tally'),
 
 counted as (
     select
@@ -80,10 +40,10 @@ counted as (
     inner join members
         on records.sample_id = members.sample_id and records.person_id = members.person_id
     where
-        {{ days_between(
-            'records.event_date',
+        {{ is_in_look_back(
+            'records',
             'case when records.is_at_dose2 then members.dose2_date else members.time_zero end'
-        ) }} between records.min_days_before and records.max_days_before
+        ) }}
     group by
         members.sample_id, members.pair_id, members.is_vaccinated, records.covariate
 )

@@ -22,6 +22,7 @@ members as (
 known as (
     select
         members.*,
+        members.time_zero as index_date,
         {{ further_columns('persons', ['persons']) }}
         persons.born_on,
         persons.given_age,
@@ -34,7 +35,7 @@ known as (
 ),
 
 described as (
-    {{ with_age_variables('known', 'known.time_zero') }}
+    {{ with_variables('known', 'persons') }}
 )
 
 select
@@ -45,9 +46,7 @@ select
     described.time_zero,
     described.is_vaccinated,
     described.person_id,
-    described.days_followed,
-    {{ variable_columns('described', 'persons', except=['age', 'age_group']) }}
-    described.age,
-    described.age_group
+    {{ variable_columns('described', 'persons') }}
+    described.days_followed
 from described
 inner join {{ ref('int_samples') }} as samples on described.sample_id = samples.sample_id

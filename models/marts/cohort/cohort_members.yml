@@ -17,7 +17,7 @@ models:
         description: The product of the vaccinated member's first dose.
       - name: time_zero
         data_type: date
-        description: The day of the vaccinated member's first dose, which is day 0.
+        description: The day of the vaccinated member's first dose under study, which is day 0.
       - name: is_vaccinated
         data_type: boolean
         description: True for the pair's vaccinated member, false for the control.
@@ -31,6 +31,26 @@ models:
       - {name: birth_cohort, data_type: string, description: The band of birth years.}
       - {name: sex, data_type: string, description: 'female, male or other.'}
       - {name: region, data_type: string, description: The person's region.}
+      - {name: age_months, data_type: integer, description: Completed months.}
+      - {name: month, data_type: string, description: 'The calendar month, as 2025-10.'}
+      - name: earlier_doses
+        data_type: integer
+        description: The number of doses before that day that are not under study.
+      - name: earlier_product
+        data_type: string
+        description: The product of the latest of those, or `none`.
+      - {name: earlier_dose_date, data_type: date, description: Its date.}
+      - {name: days_since_earlier_dose, data_type: integer, description: The days since it.}
+      - {name: week, data_type: date, description: The first date of the week.}
+      - name: prior_infection
+        data_type: boolean
+        description: Whether the person had an earlier positive test.
+      - name: infection_before_start
+        data_type: boolean
+        description: Whether the person had a positive test before the study's start.
+      - name: days_since_positive
+        data_type: integer
+        description: Days since the person's last positive of a studied type, if they had one.
 
 unit_tests:
   - name: a_members_age_is_that_at_time_zero

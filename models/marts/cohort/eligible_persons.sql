@@ -1,4 +1,4 @@
--- One row per person in a cohort's population, described at the study's start.
+-- One row per person in a cohort's population, described on entering it.
 select
     samples.study,
     samples.sample,

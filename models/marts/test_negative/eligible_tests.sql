@@ -6,15 +6,14 @@ select
     tests.person_id,
     tests.index_date,
     selection.is_case,
-    tests.exposure,
+    selection.exposure,
     tests.doses_received,
     tests.schedule,
     tests.days_since_first_dose,
     tests.days_since_dose,
     tests.symptom_onset_date,
     {{ variable_columns('tests', 'tests') }}
-    selection.stratum,
-    tests.days_since_positive
+    selection.stratum
 from {{ ref('int_test_candidates') }} as tests
 inner join {{ ref('int_test_selection') }} as selection
     on tests.sample_id = selection.sample_id and tests.test_id = selection.test_id

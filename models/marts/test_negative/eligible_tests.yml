@@ -13,7 +13,9 @@ models:
         data_type: string
         description: The test's identifier; derived from its content if the data has none, or reuses it.
       - {name: person_id, data_type: string, description: The person's identifier.}
-      - {name: index_date, data_type: date, description: The date of the sample.}
+      - name: index_date
+        data_type: date
+        description: The date of the sample, or of onset if the study dates tests by that.
       - {name: is_case, data_type: boolean, description: 'True for a case, false for a control.'}
       - {name: exposure, data_type: string, description: The exposure level on the index date.}
       - {name: doses_received, data_type: integer, description: Doses on or before the index date.}
@@ -22,10 +24,10 @@ models:
         description: Their products in order, with bars between.
       - name: days_since_first_dose
         data_type: integer
-        description: Days from the first dose to the index date.
+        description: Days from the first dose under study to the index date.
       - name: days_since_dose
         data_type: integer
-        description: Days from the latest dose to the index date.
+        description: Days from the latest dose under study to the index date; null if there is none.
       - {name: symptom_onset_date, data_type: date, description: When symptoms began.}
       - {name: age, data_type: integer, description: Completed years on the index date.}
       - {name: age_group, data_type: string, description: The band of age.}
@@ -33,6 +35,16 @@ models:
       - {name: birth_cohort, data_type: string, description: The band of birth years.}
       - {name: sex, data_type: string, description: 'female, male or other.'}
       - {name: region, data_type: string, description: The person's region.}
+      - {name: age_months, data_type: integer, description: Completed months.}
+      - {name: month, data_type: string, description: 'The calendar month, as 2025-10.'}
+      - name: earlier_doses
+        data_type: integer
+        description: The number of doses before that day that are not under study.
+      - name: earlier_product
+        data_type: string
+        description: The product of the latest of those, or `none`.
+      - {name: earlier_dose_date, data_type: date, description: Its date.}
+      - {name: days_since_earlier_dose, data_type: integer, description: The days since it.}
       - {name: week, data_type: date, description: The first date of the test's week.}
       - {name: test_type, data_type: string, description: 'pcr, antigen or serology.'}
       - {name: reason, data_type: string, description: Why the test was taken.}

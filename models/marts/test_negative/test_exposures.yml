@@ -1,6 +1,6 @@
 models:
   - name: test_exposures
-    description: One row per vaccinated eligible test and further grouping of exposure.
+    description: One row per eligible test and further grouping, if it follows a dose or fits a window.
     data_tests:
       - unique_key: {arguments: {columns: [study, sample, grouping_name, test_id]}}
     columns:

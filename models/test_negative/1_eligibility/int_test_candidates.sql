@@ -17,9 +17,13 @@ ignored as (
         later.test_id,
         cast(count(*) as integer) as earlier_tests
     from tests
-    inner join samples on {{ is_ignored('tests', 'samples') }}
+    inner join samples
+        on tests.is_dated_by_onset = samples.is_dated_by_onset
+        and {{ is_ignored('tests', 'samples') }}
     inner join tests as later
-        on tests.person_id = later.person_id and tests.index_date < later.index_date
+        on tests.is_dated_by_onset = later.is_dated_by_onset
+        and tests.person_id = later.person_id
+        and tests.index_date < later.index_date
     group by samples.sample_id, later.test_id
 ),
 
@@ -35,29 +39,25 @@ described as (
         tests.given_age,
         tests.sex,
         tests.region,
-        tests.index_date
-        - ({{ days_between('samples.week_starts_on', 'tests.index_date') }} % 7 + 7) % 7 as week,
+        tests.sample_date,
         tests.test_type,
         tests.reason,
         tests.variant,
         tests.symptom_onset_date,
-        coalesce(
-            {{ days_between('tests.symptom_onset_date', 'tests.index_date') }}
-            between samples.onset_min_days and samples.onset_max_days,
-            false
-        ) as symptomatic,
-        look_backs.prior_infection,
-        look_backs.infection_before_start,
-        look_backs.days_since_positive,
+        {{ is_symptomatic('tests', 'samples') }} as symptomatic,
         tests.earlier_records - coalesce(ignored.earlier_tests, 0) as earlier_records,
         coalesce(severities.severity, 'none') as severity,
         coalesce(doses.dose_number, 0) as doses_received,
         doses.schedule,
         {{ days_between('doses.first_dose_date', 'tests.index_date') }} as days_since_first_dose,
-        {{ days_between('doses.dose_date', 'tests.index_date') }} as days_since_dose
+        case
+            when doses.is_studied then {{ days_between('doses.dose_date', 'tests.index_date') }}
+        end as days_since_dose
     from look_backs
     inner join samples on look_backs.sample_id = samples.sample_id
-    inner join tests on look_backs.test_id = tests.test_id
+    inner join tests
+        on look_backs.test_id = tests.test_id
+        and samples.is_dated_by_onset = tests.is_dated_by_onset
     left join severities
         on look_backs.sample_id = severities.sample_id and look_backs.test_id = severities.test_id
     left join ignored
@@ -67,17 +67,8 @@ described as (
         and tests.person_id = doses.person_id
         and tests.index_date >= doses.dose_date
         and tests.index_date < coalesce(doses.next_dose_date, date '9999-12-31')
-),
-
-exposed as (
-    select
-        described.*,
-        case
-            when described.doses_received = 0 then 'unvaccinated' else windows.exposure
-        end as exposure
-    from described
-    left join {{ ref('study_windows') }} as windows
-        on {{ is_in_window('described', 'windows') }} and windows.grouping_name = 'main'
 )
 
-{{ with_age_variables('exposed', 'exposed.index_date') }}
+select * from (
+    {{ with_variables('described', 'tests') }}
+) as tests

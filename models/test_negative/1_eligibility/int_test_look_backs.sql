@@ -42,10 +42,6 @@ looked as (
 select
     looked.sample_id,
     looked.test_id,
-    coalesce(
-        looked.first_infected_on <= looked.index_date - samples.prior_infection_min_days, false
-    ) as prior_infection,
-    coalesce(looked.first_infected_on < samples.start_date, false) as infection_before_start,
     looked.result,
     {{ days_between('looked.first_infected_on', 'looked.index_date') }} as days_since_infection,
     {{ days_between('looked.last_positive_on', 'looked.index_date') }} as days_since_positive,

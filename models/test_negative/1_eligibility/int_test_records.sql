@@ -1,22 +1,41 @@
--- One row per test, with what is known of it whatever the study.
+-- One row per test and way of dating it, with what is known of it whatever the study.
+{%- set person = 'partition by is_dated_by_onset, person_id' %}
 with
+
+datings as (
+    select distinct is_dated_by_onset from {{ ref('int_samples') }}
+    where design <> 'rolling_cohort'
+),
+
+dated as (
+    select
+        tests.*,
+        datings.is_dated_by_onset,
+        least(
+            tests.sample_date,
+            case when datings.is_dated_by_onset then tests.symptom_onset_date end
+        ) as index_date
+    from {{ ref('int_tests') }} as tests
+    cross join datings
+),
 
 tests as (
     select
         *,
-        rank() over (partition by person_id order by sample_date) - 1 as earlier_tests,
+        rank() over ({{ person }} order by index_date) - 1 as earlier_tests,
         -- Of one day's tests, a positive stands for the day, and then the one that says most.
         row_number() over (
-            partition by person_id
+            {{ person }}
             order by
-                sample_date,
+                index_date,
                 result <> 'positive',
+                sample_date,
                 variant is null,
                 symptom_onset_date is null,
                 test_type is distinct from 'pcr',
                 md5(test_id)
         ) as test_number
-    from {{ ref('int_tests') }}
+    from dated
 ),
 
 spells as (select * from {{ ref('int_spells') }}),
@@ -39,7 +58,9 @@ select
     tests.test_id,
     tests.person_id,
     tests.test_number,
-    tests.sample_date as index_date,
+    tests.is_dated_by_onset,
+    tests.index_date,
+    tests.sample_date,
     tests.test_type,
     tests.result,
     tests.reason,
@@ -51,9 +72,9 @@ select
     spells.given_age,
     spells.sex,
     spells.region,
-    {{ age_on('spells', 'tests.sample_date') }} as age,
+    {{ age_on('spells', 'tests.index_date') }} as age,
     cast(tests.earlier_tests + coalesce(earlier.admissions, 0) as integer) as earlier_records
 from tests
 left join spells
-    on tests.person_id = spells.person_id and {{ is_in_spell('tests.sample_date', 'spells') }}
+    on tests.person_id = spells.person_id and {{ is_in_spell('tests.index_date', 'spells') }}
 left join earlier on tests.test_id = earlier.test_id

@@ -19,8 +19,7 @@ select
     tests.index_date,
     tests.result,
     {{ is_studied_type('tests', 'samples') }} as is_studied_type,
-    samples.prior_infection_types is null
-    or {{ is_listed('tests.test_type', 'samples.prior_infection_types') }} as shows_prior_infection,
+    {{ shows_prior_infection('tests', 'samples') }} as shows_prior_infection,
     case
         when {{ is_among('tests.tested_for', 'samples.other_pathogens') }} then 'other_pathogen'
         when {{ is_listed('tests.reason', 'samples.ignored_reasons') }} then 'ignored_reason'
@@ -34,4 +33,4 @@ select
         when tests.result = 'inconclusive' then 'inconclusive'
     end as excluded_by
 from tests
-cross join samples
+inner join samples on tests.is_dated_by_onset = samples.is_dated_by_onset

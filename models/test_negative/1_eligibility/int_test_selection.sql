@@ -1,5 +1,5 @@
 -- One row per candidate test and sample: case or control, and the rule that excludes it, if any.
-{%- set so_far = 'partition by sample_id, person_id order by index_date rows unbounded preceding' %}
+{%- set person = 'partition by sample_id, person_id' %}
 with
 
 samples as (select * from {{ ref('int_samples') }}),
@@ -17,11 +17,24 @@ filtered as (
         tests.age,
         tests.result,
         tests.doses_received,
-        tests.exposure is not null as has_window,
+        coalesce(
+            windows.exposure, case when tests.days_since_dose is null then samples.undosed end
+        ) as exposure,
+        {{ caliper_values('tests', 'samples', 'tests') }},
+        {{ days_between('tests.symptom_onset_date', 'tests.sample_date') }} as days_from_onset,
+        failed.lacks_record,
+        samples.controls_while_at_risk,
+        samples.cases_per_person,
+        case
+            when samples.controls_at_random
+                then {{ draw('samples', ["'negative'", 'tests.test_id']) }}
+            else ''
+        end as draw,
         tests.age is not null or samples.age_caliper is null as has_caliper_value,
         {{ stratum('tests', 'factors', 'tests') }} as stratum,
         tests.result = 'positive' and not coalesce(failed.fails_cases, false) as is_case,
         case
+            when failed.has_too_few_doses then 'too_few_doses'
             when failed.fails_population then 'outside_population'
             when failed.is_incomplete then 'incomplete'
             -- In a case-case study, a positive that is not a case may be of the reference kind.
@@ -33,18 +46,32 @@ filtered as (
     from {{ ref('int_test_candidates') }} as tests
     inner join samples on tests.sample_id = samples.sample_id
     left join factors on tests.sample_id = factors.sample_id
+    left join {{ ref('int_test_windows') }} as windows
+        on tests.sample_id = windows.sample_id
+        and tests.test_id = windows.test_id
+        and windows.grouping_name = 'main'
     left join {{ ref('int_test_filters') }} as failed
         on tests.sample_id = failed.sample_id and tests.test_id = failed.test_id
+),
+
+counted as (
+    select
+        *,
+        count(case when excluded_by is null and result = 'positive' then 1 end)
+            over ({{ person }} order by index_date rows unbounded preceding) as positives
+    from filtered
 ),
 
 numbered as (
     select
         *,
-        count(case when excluded_by is null and result = 'positive' then 1 end)
-            over ({{ so_far }}) as positives,
-        count(case when excluded_by is null and result = 'negative' then 1 end)
-            over ({{ so_far }}) as negatives
-    from filtered
+        count(
+            case
+                when controls_while_at_risk and positives >= cases_per_person then null
+                when excluded_by is null and result = 'negative' then 1
+            end
+        ) over ({{ person }} order by draw, index_date rows unbounded preceding) as negatives
+    from counted
 )
 
 select
@@ -54,7 +81,11 @@ select
     tests.index_date,
     tests.age,
     tests.is_case,
+    tests.exposure,
     tests.stratum,
+    {{ each_caliper('tests.caliper_#') }},
+    tests.days_from_onset,
+    tests.lacks_record,
     tests.result = 'negative' and tests.positives >= samples.cases_per_person as follows_last_case,
     coalesce(doses.other_product_date > tests.index_date, false) as precedes_other_product,
     case
@@ -74,8 +105,9 @@ select
             then 'other_product'
         when doses.other_product_date <= tests.index_date then 'other_product'
         when tests.doses_received > samples.max_doses then 'too_many_doses'
-        when not tests.has_window then 'no_window'
+        when tests.exposure is null then 'no_window'
         when tests.stratum is null or not tests.has_caliper_value then 'missing_factor'
+        when {{ each_caliper('tests.caliper_# is null', ' or ') }} then 'missing_factor'
     end as excluded_by
 from numbered as tests
 inner join samples on tests.sample_id = samples.sample_id

@@ -4,7 +4,13 @@ with
 
 samples as (select * from {{ ref('int_samples') }}),
 
-eligible as (select * from {{ ref('int_test_selection') }} where excluded_by is null),
+-- Calipers other than a few years and days go to int_caliper_boxes.
+eligible as (
+    select * from {{ ref('int_test_selection') }}
+    where
+        excluded_by is null
+        and sample_id not in (select samples.sample_id from samples where samples.is_boxed)
+),
 
 -- Where a stratum is one set, its cases cannot also be its controls.
 own_sets as (

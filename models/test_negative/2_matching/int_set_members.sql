@@ -26,6 +26,16 @@ pairs as (
         case_id,
         control_id
     from repaired
+
+    union all
+
+    select
+        boxed.sample_id,
+        boxed.case_id,
+        boxed.control_id
+    from {{ ref('int_caliper_pairs') }} as boxed
+    inner join {{ ref('int_samples') }} as samples on boxed.sample_id = samples.sample_id
+    where samples.design <> 'rolling_cohort'
 )
 
 select distinct

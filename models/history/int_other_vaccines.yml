@@ -1,7 +1,7 @@
 models:
   - name: int_other_vaccines
     description: >
-      One row per dose against another disease and cohort sample, as an event with an ATC code.
+      One row per dose against another disease and sample, as an event with an ATC code.
     columns:
       - {name: sample_id, data_tests: [not_null]}
 

@@ -1,4 +1,4 @@
--- One row per dose against another disease and cohort sample, as an event with an ATC code.
+-- One row per dose against another disease and sample, as an event with an ATC code.
 {{ config(materialized='view') }}
 
 select
@@ -12,4 +12,4 @@ left join {{ ref('study_disease_words') }} as words
     on doses.history_id = words.history_id and doses.given_against = words.word
 left join {{ ref('products') }} as products
     on coalesce(words.product, doses.product) = products.product
-where samples.design = 'rolling_cohort' and doses.fault = 'other_vaccine'
+where doses.fault = 'other_vaccine'

@@ -1,0 +1,103 @@
+-- One row per control, and per control that a case or vaccinee wants, where calipers are free to be
+-- any number. Equal values pair first. Then a grid is laid at random, several times, and those in
+-- one box pair at random: a box is one caliper wide, so the work never grows with its square.
+{%- set designs = var('designs', ['test_negative', 'cohort']) %}
+{%- set kept = 'sample_id, stratum, member_id, person_id, is_case, slot, draw, '
+    ~ each_caliper('caliper_#') %}
+{%- set box = 'partition by sample_id, stratum, box' %}
+with
+
+samples as (select * from {{ ref('int_samples') }} where is_boxed),
+
+members as (
+    {%- if 'test_negative' in designs %}
+    select
+        tests.sample_id,
+        tests.stratum,
+        tests.test_id as member_id,
+        tests.person_id,
+        tests.is_case,
+        slots.slot,
+        {{ each_caliper('tests.caliper_#') }}
+    from {{ ref('int_test_selection') }} as tests
+    inner join samples on tests.sample_id = samples.sample_id
+    inner join {{ ref('study_passes') }} as slots on tests.sample_id = slots.sample_id
+    where tests.excluded_by is null and (tests.is_case or slots.slot = 1)
+    {%- endif %}
+    {{ 'union all' if designs | length > 1 }}
+    {%- if 'cohort' in designs %}
+    select
+        persons.sample_id,
+        persons.stratum || '|' || {{ as_text('persons.dose_day') }} as stratum,
+        persons.person_id as member_id,
+        persons.person_id,
+        persons.not_paired_by is null as is_case,
+        1 as slot,
+        {{ each_caliper('persons.caliper_#') }}
+    from {{ ref('int_cohort_vaccinees') }} as persons
+    inner join samples on persons.sample_id = samples.sample_id
+    where persons.not_paired_by is null or persons.first_day <= persons.last_day
+    {%- endif %}
+),
+
+round_0 as (
+    select
+        members.*,
+        {{ draw('samples', ['members.member_id']) }} as draw,
+        {{ as_text('null') }} as pair_key
+    from members
+    inner join samples on members.sample_id = samples.sample_id
+),
+
+{%- for round in range(1, 6) %}
+{%- set shift = draw_as_number(draw('samples', ["'" ~ round ~ " #'", 'previous.stratum'])) %}
+{%- set start = box_of('previous.caliper_# + ' ~ shift, 'samples.caliper_#_width') %}
+
+boxes_{{ round }} as (
+    select
+        previous.*,
+        case
+            -- First controls are sought before anyone gets a second.
+            when previous.pair_key is null{{ ' and previous.slot = 1' if round <= 3 }}
+                then concat_ws(
+                        '|',
+                        '{{ round }}',
+                        {{ each_caliper(as_text('previous.caliper_#' if round == 1 else start)) }}
+                    )
+        end as box
+    from round_{{ round - 1 }} as previous
+    inner join samples on previous.sample_id = samples.sample_id
+),
+
+turns_{{ round }} as (
+    select
+        *,
+        row_number() over ({{ box }}, is_case order by slot, draw) as turn,
+        count(case when is_case then 1 end) over ({{ box }}) as cases,
+        count(case when not is_case then 1 end) over ({{ box }}) as controls
+    from boxes_{{ round }}
+),
+
+round_{{ round }} as (
+    select
+        {{ kept }},
+        coalesce(
+            pair_key,
+            case when turn <= least(cases, controls) then box || ':' || {{ as_text('turn') }} end
+        ) as pair_key
+    from turns_{{ round }}
+),
+{%- endfor %}
+
+checked as (
+    select
+        *,
+        min(person_id) over (partition by sample_id, stratum, pair_key)
+        <> max(person_id) over (partition by sample_id, stratum, pair_key) as are_two
+    from round_5
+)
+
+select
+    {{ kept }},
+    case when are_two then pair_key end as pair_key
+from checked
