@@ -8,6 +8,14 @@ unit_tests:
   - name: a_positive_counts_as_earlier_up_to_the_day_before_time_zero
     model: int_cohort_rule_counts
     given:
+      - {input: ref('study_filters'), rows: [{sample_id: 1, needs_record: true}]}
+      - input: ref('int_cohort_population')
+        format: csv
+        rows: |
+          sample_id,person_id,excluded_by,lacks_record
+          1,never,outside_population,true
+          1,kept,,
+          1,recent,outside_population,false
       - input: ref('int_samples')
         rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-01-01, last_date: 2021-12-31}]
       - input: ref('study_outcomes')
@@ -63,6 +71,7 @@ unit_tests:
         code,records,out_of
         only_control_had_it,1,3
         only_vaccinated_had_it,0,3
+        no_record_to_time,1,2
         vaccinated_test_more,2,4
         controls_test_more,1,4
         repeat_positive,1,2

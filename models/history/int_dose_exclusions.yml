@@ -59,13 +59,14 @@ unit_tests:
       - input: ref('int_dose_histories')
         format: csv
         rows: |
-          history_id,person_id,dose_number,product,dose_date,next_dose_date
-          1,day_18,1,X,2021-03-01,2021-03-19
-          1,after_the_end,1,X,2021-03-10,2021-03-20
-          1,day_19,1,X,2021-03-01,2021-03-20
-          1,day_19,2,X,2021-03-20,2021-03-21
-          1,other,1,Y,2021-03-01,2021-03-02
-          1,other,2,Y,2021-03-02,
+          history_id,person_id,dose_number,product,dose_date,next_dose_date,is_studied
+          1,day_18,1,X,2021-03-01,2021-03-19,true
+          1,after_the_end,1,X,2021-03-10,2021-03-20,true
+          1,day_19,1,X,2021-03-01,2021-03-20,true
+          1,day_19,2,X,2021-03-20,2021-03-21,true
+          1,other,1,Y,2021-03-01,2021-03-02,true
+          1,other,2,Y,2021-03-02,,true
+          1,earlier_dose,,Y,2020-12-30,,false
     expect:
       format: csv
       rows: |

@@ -12,15 +12,16 @@ unit_tests:
       - input: ref('int_doses_compared')
         format: csv
         rows: |
-          doses_counted_from,person_id,dose_date,product,fault
-          2021-03-01,a,2021-04-01,X,
-          2021-03-01,a,2021-04-01,X,duplicate
-          2021-03-01,a,2021-03-01,Y,
-          2021-03-01,a,2021-02-28,X,
+          doses_counted_from,person_id,dose_date,product,fault,study_dose
+          2021-03-01,a,2021-04-01,X,,1
+          2021-03-01,a,2021-04-01,X,duplicate,1
+          2021-03-01,a,2021-03-01,Y,,1
+          2021-03-01,a,2021-02-28,X,,1
     expect:
       format: csv
       rows: |
         dose_number,dose_date,first_dose_date,next_dose_date,schedule
+        ,2021-02-28,,2021-03-01,
         1,2021-03-01,2021-03-01,2021-04-01,Y
         2,2021-04-01,2021-03-01,,Y|X
 
@@ -53,3 +54,29 @@ unit_tests:
         7,
         8,
         9,earlier_dose_missing
+
+  - name: doses_before_the_study_dose_or_the_season_are_earlier_doses
+    model: int_dose_histories
+    given:
+      - input: ref('int_doses_compared')
+        format: csv
+        rows: |
+          person_id,doses_counted_from,study_dose,counts_earlier_doses,dose_date,given_number
+          third,1800-01-01,3,false,2021-01-01,
+          third,1800-01-01,3,false,2021-02-01,
+          third,1800-01-01,3,false,2021-09-01,
+          season,2021-09-01,1,true,2021-01-01,2
+          season,2021-09-01,1,true,2021-08-31,
+          season,2021-09-01,1,true,2021-09-01,9
+          uncounted,2021-09-01,1,false,2021-01-01,2
+    expect:
+      format: csv
+      rows: |
+        person_id,lifetime_number,is_studied,first_dose_date,latest_earlier_until,note
+        third,1,false,,2021-02-01,
+        third,2,false,,9999-12-31,
+        third,3,true,2021-09-01,9999-12-31,
+        season,1,false,,2021-08-31,earlier_dose_missing
+        season,2,false,,9999-12-31,
+        season,3,true,2021-09-01,9999-12-31,
+        uncounted,1,false,,9999-12-31,

@@ -25,6 +25,9 @@ unit_tests:
   - name: only_the_population_of_a_sample_that_asks_is_counted
     model: population_counts
     given:
+      - {input: ref('int_covariate_records'), rows: []}
+      - {input: ref('study_covariates'), rows: []}
+      - {input: ref('int_infections'), rows: []}
       - {input: ref('study_bands'), rows: []}
       - {input: ref('study_counted'), rows: [{sample_id: 1, variable: sex}]}
       - input: ref('int_samples')

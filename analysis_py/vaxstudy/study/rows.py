@@ -217,9 +217,6 @@ def _window_rows(sample: Sample, windows: Windows) -> Iterator[Row]:
         doses = [(window.doses.start, window.doses[-1])]
         if window.is_latest and sample.is_cohort:  # Each dose starts a stretch.
             doses = [(dose, dose) for dose in range(first, first + _MOST_DOSES)]
-        elif not window.is_latest and 0 < window.doses.start < first:
-            # Only a further sample can study a later dose than the windows name.
-            doses = [(first, OPEN_END)] if window.is_open else []
         for (low, high), schedule in product(doses, sorted(window.endings(first) or [()])):
             yield {
                 "grouping_name": grouping,

@@ -123,6 +123,8 @@ class Vaccines(Section):
                 "give `study_dose` or `counted_from`, not both. To study a season's dose in those "
                 "with so many before it, put `earlier_doses` under `population.where`."
             )
+        if self.max_doses and self.max_doses < self.study_dose:
+            raise ValueError("`max_doses` is below `study_dose`, so nobody would be exposed.")
         return self
 
 

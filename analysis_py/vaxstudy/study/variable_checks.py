@@ -41,12 +41,13 @@ def check_variables(study: Study, lookup: Lookup | None = None) -> None:
             check_condition(study, (*place, name), name, test, lookup)
     for place, name in _numbers(study):
         refuse(about(name).kind == "category", place, f"'{name}' is a category. {_IF_NUMBER}")
+    study_dose = max(study.sample(name).vaccines.study_dose for name in study.sample_names)
     for name, covariate in study.covariates.items():
         at = ("covariates", name)
         if covariate.of:
             refuse(about(covariate.of).kind == "date", at, "band the days since it, not a date.")
         refuse(
-            covariate.at == "dose2" and (not study.is_cohort or study.vaccines.study_dose > 1),
+            covariate.at == "dose2" and (not study.is_cohort or study_dose > 1),
             at,
             "`at: dose2` is for a cohort whose time zero is dose 1.",
         )
@@ -78,6 +79,8 @@ def _check_place(study: Study, place: Place, name: str) -> None:
     refuse(
         "matching" in place and name in OF_CASES, place, f"only cases have a {name} to match on."
     )
+    is_of_window = place[0] in ("exposure", "nested_periods", "groupings")
+    refuse(is_of_window and name in OF_CASES, place, f"only cases have a {name}: see `subgroups`.")
     if study.is_cohort and place[0] == "outcomes":
         refuse(
             name in (*OF_PERSONS, *OF_HISTORY, *study.covariates, "severity"),

@@ -5,19 +5,27 @@ from itertools import combinations
 from vaxstudy.study.conditions import are_exclusive
 from vaxstudy.study.naming import BadReference, known, known_products, refuse, window_blocks
 from vaxstudy.study.safe_yaml import Place
+from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.windows import OPEN_END, OTHER, Window, disjoint, each_window
 
 
 def check_windows(study: Study) -> None:
     _check_reference(study)
+    for name in study.sample_names:
+        _check_in_sample(study, study.sample(name))
+
+
+def _check_in_sample(study: Study, sample: Sample) -> None:
+    first = sample.vaccines.study_dose
     for at, levels in window_blocks(study).items():
         for level, window in each_window(levels):
-            _check_window(study, (*at, level), window)
+            _check_window(study, sample, (*at, level), window)
         for level, windows in levels.items() if study.is_cohort else ():
             refuse(
                 any(
-                    one.shares_a_schedule(other) and not are_exclusive(one.where, other.where)
+                    one.overlaps(other, first)
+                    or (one.shares_a_schedule(other) and not are_exclusive(one.where, other.where))
                     for one, other in combinations(windows, 2)
                 ),
                 (*at, level),
@@ -25,7 +33,7 @@ def check_windows(study: Study) -> None:
                 "products or conditions.",
             )
         try:
-            disjoint({} if at == ("nested_periods",) else levels, study.vaccines.study_dose)
+            disjoint({} if at == ("nested_periods",) else levels, first)
         except ValueError as error:
             raise BadReference(at, str(error)) from None
 
@@ -47,10 +55,10 @@ def _check_reference(study: Study) -> None:
     )
 
 
-def _check_window(study: Study, at: Place, window: Window) -> None:
+def _check_window(study: Study, sample: Sample, at: Place, window: Window) -> None:
     used = [product for schedule in window.schedules or [] for product in schedule]
     known(at, "product", used, known_products(study))
-    first, dose = study.vaccines.study_dose, window.doses.start
+    first, dose = sample.vaccines.study_dose, window.doses.start
     if window.is_latest:
         return
     refuse(
@@ -66,7 +74,7 @@ def _check_window(study: Study, at: Place, window: Window) -> None:
         f"numbers: write `dose: {first}`, or `dose: 0` with a `where` for those who lack it.",
     )
     refuse(
-        study.comparator and dose > first,
+        sample.comparator and dose > first,
         at,
         f"with a `comparator`, follow-up ends at the next dose, so nobody reaches dose {dose}.",
     )

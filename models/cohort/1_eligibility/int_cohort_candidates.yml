@@ -9,8 +9,13 @@ unit_tests:
   - name: a_cohort_matches_on_age_at_its_start
     model: int_cohort_candidates
     given:
+      - {input: ref('int_covariate_records'), rows: []}
+      - {input: ref('study_covariates'), rows: []}
+      - {input: ref('int_cohort_changes'), rows: []}
+      - {input: ref('int_dose_histories'), rows: []}
+      - {input: ref('int_infections'), rows: []}
       - input: ref('int_samples')
-        rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01}]
+        rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01, holds_age: true}]
       - input: ref('study_bands')
         rows: [{sample_id: 1, variable: birth_cohort, low: 1972, high: 1981, label: band}]
       - input: ref('int_spells')
@@ -33,6 +38,11 @@ unit_tests:
   - name: a_person_has_the_spells_that_reach_into_the_study_or_else_one
     model: int_cohort_candidates
     given:
+      - {input: ref('int_covariate_records'), rows: []}
+      - {input: ref('study_covariates'), rows: []}
+      - {input: ref('int_cohort_changes'), rows: []}
+      - {input: ref('int_dose_histories'), rows: []}
+      - {input: ref('int_infections'), rows: []}
       - input: ref('int_samples')
         rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01, last_date: 2021-03-31}]
       - input: ref('study_bands')
@@ -51,7 +61,36 @@ unit_tests:
     expect:
       format: csv
       rows: |
-        person_id,spell_number
-        a,2
-        a,3
-        away,2
+        person_id,index_date
+        a,2021-03-01
+        a,2021-03-31
+        away,2021-04-01
+
+  - name: a_spell_is_cut_where_a_variable_changes
+    model: int_cohort_candidates
+    given:
+      - {input: ref('int_covariate_records'), rows: []}
+      - {input: ref('study_covariates'), rows: []}
+      - {input: ref('int_dose_histories'), rows: []}
+      - {input: ref('int_infections'), rows: []}
+      - {input: ref('study_bands'), rows: []}
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, design: rolling_cohort, start_date: 2021-03-01, last_date: 2021-03-31}]
+      - input: ref('int_spells')
+        rows: [{person_id: a, born_on: 1961-03-10, enrol_start: 2021-03-05, enrol_end: 2021-03-20, is_last_spell: true}]
+      - input: ref('int_cohort_changes')
+        format: csv
+        rows: |
+          sample_id,person_id,starts_on,ends_on
+          1,a,,2021-03-04
+          1,a,2021-03-05,2021-03-09
+          1,a,2021-03-10,2021-03-19
+          1,a,2021-03-20,2021-03-20
+          1,a,2021-03-21,
+    expect:
+      format: csv
+      rows: |
+        index_date,enrol_end,age,age_at_start
+        2021-03-05,2021-03-09,59,59
+        2021-03-10,2021-03-19,60,59
+        2021-03-20,2021-03-20,60,59

@@ -28,7 +28,7 @@ unit_tests:
       - input: ref('int_cohort_candidates')
         format: csv
         rows: |
-          sample_id,spell_number,person_id,enrolled_since,age,sex,region
+          sample_id,spell_number,person_id,enrolled_since,age_at_start,sex,region
           1,1,in_time,2018-12-27,18,male,north
           1,1,day_late,2018-12-28,18,male,north
           1,1,unenrolled,,18,male,north
@@ -76,7 +76,7 @@ unit_tests:
       - input: ref('int_cohort_candidates')
         format: csv
         rows: |
-          sample_id,person_id,born_on,birth_year,age,enrolled_until,death_date
+          sample_id,person_id,born_on,birth_year,age_at_start,enrolled_until,death_date
           1,leap_day,2004-02-29,2004,17,2022-03-02,
           1,turns_60,1962-02-11,1962,59,2022-03-02,2022-03-01
           1,uncalled,1981-01-01,1981,41,,
@@ -87,3 +87,30 @@ unit_tests:
         leap_day,2021-01-01,2022-03-02,
         turns_60,2022-02-06,2022-03-01,
         uncalled,,,never_called
+
+  - name: days_since_a_dose_are_taken_back_to_the_start
+    model: int_cohort_population
+    given:
+      - {input: ref('study_calls'), rows: []}
+      - {input: ref('study_factors'), rows: []}
+      - {input: ref('int_dose_exclusions'), rows: []}
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, start_date: 2021-03-01, caliper_1_of: days_since_earlier_dose, caliper_1_ticks: true}]
+      - input: ref('int_cohort_filters')
+        rows: [{sample_id: 1, person_id: one_dose, spell_number: 1, has_too_few_doses: true}]
+      - input: ref('int_cohort_candidates')
+        format: csv
+        rows: |
+          sample_id,spell_number,person_id,index_date,days_since_earlier_dose
+          1,1,a,2021-03-01,100
+          1,2,a,2021-03-11,110
+          1,1,none,2021-03-01,
+          1,1,one_dose,2021-03-01,1
+    expect:
+      format: csv
+      rows: |
+        person_id,caliper_1,excluded_by
+        a,100000000,
+        a,100000000,
+        none,,missing_factor
+        one_dose,1000000,too_few_doses

@@ -19,7 +19,7 @@ unit_tests:
       - input: ref('int_cohort_spells')
         format: csv
         rows: |
-          sample_id,is_main,person_id,product,dose_day,positive_day,first_day,last_entry_day
+          sample_id,is_main,person_id,product,dose_day,positive_day,first_entry_day,last_entry_day
           1,true,too_early,X,-1,,0,30
           1,true,first_day,X,0,0,0,30
           1,true,last_day,X,30,,0,30

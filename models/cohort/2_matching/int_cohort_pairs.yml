@@ -27,3 +27,20 @@ unit_tests:
         2,second,2021-03-01
         3,wide,2021-03-01
         4,next_day,2021-03-02
+
+  - name: follow_up_is_capped
+    model: int_cohort_pairs
+    given:
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, follow_up_days: 90}]
+      - {input: ref('int_second_pool_pairs'), rows: []}
+      - input: ref('int_first_pool_pairs')
+        format: csv
+        rows: |
+          sample_id,pool,stratum,day_number,turn,vaccinated_days,control_days
+          1,1,x,0,1,91,89
+    expect:
+      format: csv
+      rows: |
+        vaccinated_days,control_days
+        90,89

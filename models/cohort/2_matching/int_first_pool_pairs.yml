@@ -22,7 +22,7 @@ unit_tests:
       - input: ref('int_first_pool_queue')
         format: csv
         rows: |
-          sample_id,stratum,person_id,place,dose_day,last_day,end_day
+          sample_id,stratum,person_id,place,switch_day,last_day,end_day
           1,x,second,0,20,19,99
           1,x,gone,1,,19,19
           1,x,late,2,,20,20
@@ -68,3 +68,29 @@ unit_tests:
         1,first,control
         2,first,control
         2,second,control
+
+  - name: with_a_comparator_the_vaccinees_next_dose_censors_both
+    model: int_first_pool_pairs
+    given:
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, sample: m, seed: 1, with_replacement: false, has_changes: true}]
+      - input: ref('int_first_pool_vaccinees')
+        format: csv
+        rows: |
+          sample_id,stratum,day_number,turn,end_day,switch_day,draw
+          1,x,5,1,99,15,aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa
+      - input: ref('int_first_pool_queue')
+        format: csv
+        rows: |
+          sample_id,stratum,place,last_day,end_day,switch_day
+          1,x,0,5,99,20
+      - input: ref('int_first_pool_arrivals')
+        format: csv
+        rows: |
+          sample_id,stratum,day_number,entries,has_late_entry
+          1,x,5,[5],true
+    expect:
+      format: csv
+      rows: |
+        vaccinated_days,control_days
+        10,10

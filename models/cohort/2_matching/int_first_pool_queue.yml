@@ -8,6 +8,7 @@ unit_tests:
   - name: a_queue_holds_those_still_eligible_on_its_first_day_and_late_entrants_last
     model: int_first_pool_queue
     given:
+      - {input: ref('int_cohort_cells'), rows: []}
       - input: ref('int_samples')
         rows:
           - {sample_id: 1, sample: m, seed: 1, with_replacement: false, has_second_pool: true}

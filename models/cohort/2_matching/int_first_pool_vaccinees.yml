@@ -9,6 +9,7 @@ unit_tests:
   - name: a_days_vaccinees_take_turns_in_the_order_of_their_md5
     model: int_first_pool_vaccinees
     given:
+      - {input: ref('int_cohort_cells'), rows: []}
       - input: ref('int_samples')
         rows:
           - {sample_id: 1, sample: m, seed: 1, with_replacement: false, has_second_pool: true}

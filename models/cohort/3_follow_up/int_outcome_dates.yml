@@ -12,6 +12,7 @@ unit_tests:
   - name: a_hospital_outcome_has_its_own_date_and_is_known_with_its_test
     model: int_outcome_dates
     given:
+      - {input: ref('int_chosen_positives'), rows: []}
       - &samples
         input: ref('int_samples')
         format: csv
@@ -51,6 +52,7 @@ unit_tests:
   - name: an_infection_can_be_dated_by_its_admission_and_an_admission_by_its_test
     model: int_outcome_dates
     given:
+      - {input: ref('int_chosen_positives'), rows: []}
       - *samples
       - {input: ref('int_persons'), rows: []}
       - {input: ref('int_coded_events'), rows: []}
@@ -77,6 +79,7 @@ unit_tests:
   - name: a_death_counts_until_day_56_after_a_positive_or_its_admission
     model: int_outcome_dates
     given:
+      - {input: ref('int_chosen_positives'), rows: []}
       - *samples
       - {input: ref('int_coded_events'), rows: []}
       - input: ref('int_episodes')
@@ -112,6 +115,7 @@ unit_tests:
   - name: a_death_is_dated_by_a_test_up_to_90_days_before_or_else_keeps_its_date
     model: int_outcome_dates
     given:
+      - {input: ref('int_chosen_positives'), rows: []}
       - *samples
       - {input: ref('int_coded_events'), rows: []}
       - {input: ref('int_episode_admissions'), rows: []}
@@ -139,3 +143,28 @@ unit_tests:
         day_91,2021-01-01,2021-01-01,false
         day_91,2021-04-02,2021-04-02,true
         untested,2021-04-03,2021-04-03,true
+
+  - name: an_infection_that_fails_the_outcomes_condition_only_ends_follow_up
+    model: int_outcome_dates
+    given:
+      - {input: ref('int_episode_admissions'), rows: []}
+      - {input: ref('int_persons'), rows: []}
+      - {input: ref('int_coded_events'), rows: []}
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, design: rolling_cohort}]
+      - input: ref('study_outcomes')
+        rows: [{sample_id: 1, outcome: ill, event: positive_test, section: s}]
+      - input: ref('int_episodes')
+        format: csv
+        rows: |
+          sample_id,person_id,sample_date,infected_on
+          1,a,2021-03-01,2021-03-01
+          1,a,2021-03-03,2021-03-01
+      - input: ref('int_chosen_positives')
+        rows: [{sample_id: 1, outcome: ill, person_id: a, sample_date: 2021-03-03}]
+    expect:
+      format: csv
+      rows: |
+        outcome_date,is_event
+        2021-03-01,false
+        2021-03-01,true

@@ -4,12 +4,14 @@ models:
       One row per cohort pair and period that both members are still followed at the start of,
       whatever their outcomes.
     data_tests:
-      - unique_key: {arguments: {columns: [sample_id, pair_id, exposure]}}
+      - unique_key: {arguments: {columns: [sample_id, pair_id, exposure, start_day]}}
 
 unit_tests:
   - name: a_second_dose_of_another_product_or_a_third_dose_ends_the_periods
     model: int_pair_periods
     given:
+      - {input: ref('cohort_members'), rows: []}
+      - {input: ref('study_filters'), rows: []}
       - &samples {input: ref('int_samples'), rows: [{sample_id: 1, history_id: 1}]}
       - &windows
         input: ref('study_windows')
@@ -50,6 +52,8 @@ unit_tests:
   - name: a_pair_enters_a_period_only_if_both_are_followed_on_its_first_day
     model: int_pair_periods
     given:
+      - {input: ref('cohort_members'), rows: []}
+      - {input: ref('study_filters'), rows: []}
       - *samples
       - *windows
       - *dose_histories
@@ -66,3 +70,37 @@ unit_tests:
         - {pair_id: 2, exposure: early}
         - {pair_id: 3, exposure: early}
         - {pair_id: 3, exposure: partial}
+
+  - name: both_members_must_meet_a_windows_condition
+    model: int_pair_periods
+    given:
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, study: s, sample: m, history_id: 1}]
+      - input: ref('study_windows')
+        format: csv
+        rows: |
+          sample_id,exposure,min_doses,max_doses,first_day,last_day,schedule,section
+          1,hybrid,3,3,0,9,Y,window 1
+      - input: ref('study_filters')
+        rows: [{sample_id: 1, section: window 1, variable: prior_infection, operator: any_of, value: 'true'}]
+      - input: ref('int_dose_histories')
+        rows: [{history_id: 1, person_id: v, dose_number: 3, schedule: X|X|Y, dose_date: 2021-03-01}]
+      - input: ref('int_cohort_pairs')
+        format: csv
+        rows: |
+          sample_id,pair_id,vaccinated_id,time_zero,vaccinated_days,control_days
+          1,1,v,2021-03-01,9,9
+          1,2,v,2021-03-01,9,9
+      - input: ref('cohort_members')
+        format: csv
+        rows: |
+          study,sample,pair_id,prior_infection
+          s,m,1,true
+          s,m,1,true
+          s,m,2,true
+          s,m,2,false
+    expect:
+      format: csv
+      rows: |
+        pair_id,exposure
+        1,hybrid

@@ -32,36 +32,25 @@ unit_tests:
       - input: ref('int_dose_histories')
         rows:
           - {history_id: 1, person_id: v, dose_number: 2, dose_date: 2021-03-30}
-      - input: ref('study_covariates')
-        format: csv
-        rows: |
-          sample_id,covariate,kind,code_list,min_days_before,max_days_before,is_at_dose2
-          1,before,visit,,1,7,false
-          1,with_day_0,visit,,0,7,false
-          1,at_dose2,visit,,1,21,true
-          1,negatives,negative_test,,1,100000,false
-          1,vaccines,vaccine,,1,100000,false
-          1,coded,,diabetes,1,100000,false
+      - {input: ref('study_covariates'), rows: [{sample_id: 1, purpose: tally}]}
       - input: ref('study_bands')
         rows: [{sample_id: 1, variable: before, low: 2, high: 2, label: two}]
-      - input: ref('int_events_checked')
+      - input: ref('int_covariate_records')
         format: csv
         rows: |
-          person_id,kind,event_date,fault
-          a,visit,2021-03-01,
-          a,visit,2021-03-02,
-          a,visit,2021-03-02,
-          a,visit,2021-03-05,before_birth
-          a,visit,2021-03-08,
-          a,visit,2021-03-09,
-      - input: ref('int_tests')
-        rows:
-          - {person_id: a, sample_date: 2020-01-01, result: negative}
-          - {person_id: a, sample_date: 2020-01-02, result: positive}
-      - input: ref('int_other_vaccines')
-        rows: [{sample_id: 1, person_id: a, event_date: 2020-10-01}]
-      - input: ref('int_coded_events')
-        rows: [{sample_id: 1, code_list: diabetes, person_id: a, event_date: 2001-01-01}]
+          sample_id,person_id,purpose,covariate,min_days_before,max_days_before,is_at_dose2,event_date
+          1,a,tally,before,1,7,false,2021-03-01
+          1,a,tally,before,1,7,false,2021-03-02
+          1,a,tally,before,1,7,false,2021-03-02
+          1,a,tally,before,1,7,false,2021-03-08
+          1,a,tally,before,1,7,false,2021-03-09
+          1,a,tally,with_day_0,0,7,false,2021-03-01
+          1,a,tally,with_day_0,0,7,false,2021-03-02
+          1,a,tally,with_day_0,0,7,false,2021-03-08
+          1,a,tally,with_day_0,0,7,false,2021-03-09
+          1,a,tally,at_dose2,1,21,true,2021-03-08
+          1,a,tally,at_dose2,1,21,true,2021-03-09
+          1,a,tally,at_dose2,1,21,true,2021-03-30
     expect:
       format: csv
       rows: |
@@ -69,6 +58,3 @@ unit_tests:
         before,2,two
         with_day_0,3,
         at_dose2,1,
-        negatives,1,
-        vaccines,1,
-        coded,1,

@@ -2,7 +2,7 @@ models:
   - name: cohort_followup
     description: One row per pair member, outcome and period, with days counted from time zero.
     data_tests:
-      - unique_key: {arguments: {columns: [study, sample, pair_id, is_vaccinated, outcome, exposure]}}
+      - unique_key: {arguments: {columns: [study, sample, pair_id, is_vaccinated, outcome, exposure, start_day]}}
     columns:
       - {name: study, data_type: string, description: The study's name.}
       - name: sample

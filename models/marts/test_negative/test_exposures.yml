@@ -19,26 +19,32 @@ models:
         description: The level in this grouping, or `other` if no window fits.
 
 unit_tests:
-  - name: an_open_window_runs_from_the_first_dose_and_no_window_is_other
+  - name: a_dosed_test_in_no_window_is_other
     model: test_exposures
     given:
-      - {input: ref('int_samples'), rows: [{sample_id: 1, study: s, sample: m}]}
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, study: s, sample: m}]
       - input: ref('study_windows')
-        format: csv
-        rows: |
-          sample_id,grouping_name,exposure,min_doses,max_doses,first_day,last_day
-          1,main,any,1,100000,0,100000
-          1,further,from_day_14,1,100000,14,100000
+        rows: [{sample_id: 1, grouping_name: main}, {sample_id: 1, grouping_name: further}]
       - input: ref('eligible_tests')
         format: csv
         rows: |
-          study,sample,test_id,doses_received,schedule,days_since_first_dose,days_since_dose
-          s,m,none,0,,,
-          s,m,day_13,1,X,13,13
-          s,m,day_14,1,X,14,14
-          s,m,second_dose,2,X|X,21,0
+          study,sample,test_id,days_since_dose
+          s,m,none,
+          s,m,infected,
+          s,m,day_13,13
+          s,m,day_14,14
+      - input: ref('int_test_windows')
+        format: csv
+        rows: |
+          sample_id,test_id,grouping_name,exposure
+          1,infected,further,infection
+          1,day_13,main,any
+          1,day_14,further,late
     expect:
-      rows:
-        - {test_id: day_13, exposure: other}
-        - {test_id: day_14, exposure: from_day_14}
-        - {test_id: second_dose, exposure: from_day_14}
+      format: csv
+      rows: |
+        test_id,exposure
+        infected,infection
+        day_13,other
+        day_14,late

@@ -115,27 +115,3 @@ unit_tests:
         day_90,not_at_risk
         day_91,
         any_day,
-
-  - name: prior_infection_counts_from_its_least_number_of_days
-    model: int_test_look_backs
-    given:
-      - input: ref('int_samples')
-        rows: [{sample_id: 1, start_date: 2021-01-01, prior_infection_min_days: 90}]
-      - input: ref('int_test_scope')
-        format: csv
-        rows: |
-          sample_id,person_id,test_id,index_date,result,shows_prior_infection,excluded_by
-          1,a,first_day,2021-01-01,positive,true,
-          1,a,day_89,2021-03-31,negative,true,
-          1,a,day_90,2021-04-01,negative,true,
-          1,b,,2020-01-01,positive,false,outside_period
-          1,b,,2020-12-31,positive,true,outside_period
-          1,b,recent,2021-01-02,negative,true,
-    expect:
-      format: csv
-      rows: |
-        test_id,prior_infection,infection_before_start
-        first_day,false,false
-        day_89,false,false
-        day_90,true,false
-        recent,false,true

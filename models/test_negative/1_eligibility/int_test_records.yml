@@ -2,12 +2,13 @@ models:
   - name: int_test_records
     description: One row per test, with what is known of it whatever the study.
     data_tests:
-      - unique_key: {arguments: {columns: [test_id]}}
+      - unique_key: {arguments: {columns: [test_id, is_dated_by_onset]}}
 
 unit_tests:
   - name: a_29_february_birthday_falls_on_1_march
     model: int_test_records
     given:
+      - {input: ref('int_samples'), rows: [{design: test_negative}]}
       - {input: ref('int_admissions'), rows: []}
       - &persons
         input: ref('int_spells')
@@ -32,6 +33,7 @@ unit_tests:
   - name: a_days_positive_comes_first_and_only_earlier_days_are_earlier_records
     model: int_test_records
     given:
+      - {input: ref('int_samples'), rows: [{design: test_negative}]}
       - *persons
       - {input: ref('int_admissions'), rows: [{person_id: a, admission_date: 2021-03-01}]}
       - input: ref('int_tests')
@@ -54,6 +56,7 @@ unit_tests:
   - name: a_test_takes_the_region_of_its_spell_or_is_in_none
     model: int_test_records
     given:
+      - {input: ref('int_samples'), rows: [{design: test_negative}]}
       - input: ref('int_admissions')
         rows: []
       - input: ref('int_spells')
@@ -84,6 +87,7 @@ unit_tests:
   - name: an_admission_since_the_onset_is_no_earlier_record
     model: int_test_records
     given:
+      - {input: ref('int_samples'), rows: [{design: test_negative}]}
       - {input: ref('int_spells'), rows: []}
       - input: ref('int_tests')
         rows: [{test_id: t, person_id: a, sample_date: 2021-03-05, symptom_onset_date: 2021-03-01}]
@@ -91,3 +95,25 @@ unit_tests:
         rows: [{person_id: a, admission_date: 2021-02-28}, {person_id: a, admission_date: 2021-03-01}]
     expect:
       rows: [{earlier_records: 1}]
+
+  - name: onset_dates_a_test_unless_it_is_missing_or_later
+    model: int_test_records
+    given:
+      - {input: ref('int_spells'), rows: []}
+      - {input: ref('int_admissions'), rows: []}
+      - input: ref('int_samples')
+        rows: [{design: test_negative, is_dated_by_onset: true}]
+      - input: ref('int_tests')
+        format: csv
+        rows: |
+          test_id,sample_date,symptom_onset_date
+          before,2021-03-05,2021-03-04
+          after,2021-03-05,2021-03-06
+          none,2021-03-05,
+    expect:
+      format: csv
+      rows: |
+        test_id,index_date
+        before,2021-03-04
+        after,2021-03-05
+        none,2021-03-05

@@ -33,4 +33,4 @@ select
         when tests.result = 'inconclusive' then 'inconclusive'
     end as excluded_by
 from tests
-inner join samples on tests.is_dated_by_onset = samples.is_dated_by_onset
+inner join samples on tests.is_dated_by_onset is not distinct from samples.is_dated_by_onset

@@ -9,6 +9,7 @@ unit_tests:
   - name: a_repair_replaces_a_self_match_and_can_take_a_second_control
     model: int_set_members
     given:
+      - {input: ref('int_caliper_pairs'), rows: []}
       - {input: ref('int_samples'), rows: []}
       - {input: ref('int_matching_queue'), rows: []}
       - input: ref('int_drawn_pairs')
@@ -31,6 +32,7 @@ unit_tests:
   - name: with_all_controls_a_stratum_is_one_set
     model: int_set_members
     given:
+      - {input: ref('int_caliper_pairs'), rows: []}
       - {input: ref('int_samples'), rows: [{sample_id: 1, controls_per_case: null}]}
       - {input: ref('int_drawn_pairs'), rows: []}
       - {input: ref('int_repaired_pairs'), rows: []}

@@ -1,4 +1,4 @@
--- Once in each stay, for someone who moves or returns.
+-- Once in each stay, for someone who changes stratum or returns.
 select
     pairs.sample_id,
     pairs.control_id

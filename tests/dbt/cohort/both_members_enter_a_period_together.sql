@@ -5,5 +5,5 @@ select
     outcome,
     exposure
 from {{ ref('cohort_followup') }}
-group by study, sample, pair_id, outcome, exposure
-having count(*) <> 2 or min(start_day) <> max(start_day) or min(stop_day) <= max(start_day)
+group by study, sample, pair_id, outcome, exposure, start_day
+having count(*) <> 2 or min(stop_day) <= start_day

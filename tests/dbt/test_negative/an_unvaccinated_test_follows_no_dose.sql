@@ -1,9 +1,9 @@
 -- Read from the dose records themselves, so that a rejected dose cannot make anyone unvaccinated.
 with
 
-tests as (select * from {{ ref('eligible_tests') }} where exposure = 'unvaccinated')
+tests as (select * from {{ ref('eligible_tests') }} where days_since_dose is null)
 
-select tests.*
+select tests.study, tests.sample, tests.test_id
 from tests
 inner join {{ ref('int_samples') }} as samples
     on tests.study = samples.study and tests.sample = samples.sample
@@ -15,3 +15,5 @@ where
         doses.dose_date is null
         or doses.dose_date between samples.doses_counted_from and tests.index_date
     )
+group by tests.study, tests.sample, tests.test_id, samples.study_dose
+having count(*) >= samples.study_dose
