@@ -12,9 +12,9 @@
 {%- endmacro %}
 
 
-{# Completed months. A month that lacks the day of birth is completed on the first of the next. #}
+{# Completed months. A month that lacks the day of birth is completed on the first of the next. A year of birth gives none. #}
 {% macro months_of_age(person, day) -%}
-    {%- set born_on = person ~ '.born_on' -%}
+    {%- set born_on = person ~ '.birth_date' -%}
     (
         12 * ({{ vaxstudy.part_of('year', day) }} - {{ vaxstudy.part_of('year', born_on) }})
         + {{ vaxstudy.part_of('month', day) }} - {{ vaxstudy.part_of('month', born_on) }}

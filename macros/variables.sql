@@ -51,7 +51,7 @@
 
 
 {#
-The `rows`, each with a sample, a person, their `born_on` and `given_age`, and an `index_date`; and beside them every
+The `rows`, each with a sample, a person, their birth, and an `index_date`; and beside them every
 variable, from the records before that date. `age_day` is for the one design that can hold age still.
 #}
 {% macro with_variables(rows, of, age_day=none) -%}

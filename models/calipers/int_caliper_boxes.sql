@@ -52,20 +52,39 @@ round_0 as (
 {%- for round in range(1, 6) %}
 {%- set shift = draw_as_number(draw('samples', ["'" ~ round ~ " #'", 'previous.stratum'])) %}
 {%- set start = box_of('previous.caliper_# + ' ~ shift, 'samples.caliper_#_width') %}
+{%- set key = each_caliper(as_text('previous.caliper_#' if round == 1 else start)) %}
+{%- set takes_part = 'previous.slot = 1' if round <= 3 else 'not previous.is_held' %}
+{%- set pair = 'over (partition by sample_id, stratum, pair_key)' %}
+
+{%- if round == 4 %}
+{%- set wide = '(2 * samples.caliper_1_width + 1)' %}
+
+-- First controls come before anyone's second, so those near a case who still has none are held
+-- back. Two in reach share a double box on one of two grids.
+held as (
+    select
+        previous.*,
+        {%- for shift in ('0', 'samples.caliper_1_width + 1') %}
+        bool_or(previous.is_case and previous.slot = 1 and previous.pair_key is null) over (
+            partition by
+                previous.sample_id,
+                previous.stratum,
+                {{ box_of('previous.caliper_1 + ' ~ shift, wide) }}
+        ) {{ 'or' if loop.first else 'as is_held' }}
+        {%- endfor %}
+    from checked_3 as previous
+    inner join samples on previous.sample_id = samples.sample_id
+),
+{%- endif %}
 
 boxes_{{ round }} as (
     select
         previous.*,
         case
-            -- First controls are sought before anyone gets a second.
-            when previous.pair_key is null{{ ' and previous.slot = 1' if round <= 3 }}
-                then concat_ws(
-                        '|',
-                        '{{ round }}',
-                        {{ each_caliper(as_text('previous.caliper_#' if round == 1 else start)) }}
-                    )
+            when previous.pair_key is null and {{ takes_part }}
+                then concat_ws('|', '{{ round }}', {{ key }})
         end as box
-    from round_{{ round - 1 }} as previous
+    from {{ 'held' if round == 4 else 'round_' ~ (round - 1) }} as previous
     inner join samples on previous.sample_id = samples.sample_id
 ),
 
@@ -80,24 +99,24 @@ turns_{{ round }} as (
 
 round_{{ round }} as (
     select
-        {{ kept }},
+        {{ kept }}{{ ', is_held' if round == 4 }},
         coalesce(
             pair_key,
             case when turn <= least(cases, controls) then box || ':' || {{ as_text('turn') }} end
         ) as pair_key
     from turns_{{ round }}
 ),
+
+{%- if round in (3, 5) %}
+
+checked_{{ round }} as (
+    select
+        {{ kept }},
+        case when min(person_id) {{ pair }} <> max(person_id) {{ pair }} then pair_key end
+            as pair_key
+    from round_{{ round }}
+){{ ',' if round == 3 }}
+{%- endif %}
 {%- endfor %}
 
-checked as (
-    select
-        *,
-        min(person_id) over (partition by sample_id, stratum, pair_key)
-        <> max(person_id) over (partition by sample_id, stratum, pair_key) as are_two
-    from round_5
-)
-
-select
-    {{ kept }},
-    case when are_two then pair_key end as pair_key
-from checked
+select * from checked_5

@@ -1,6 +1,11 @@
 -- One row per record, and covariate of a sample that looks for it.
 {{ config(materialized='view') }}
 
+{%- set stay = [
+    'admissions.icu_date', 'admissions.ventilation_date', 'admissions.severity',
+    'admissions.for_disease', 'admissions.diagnosis_codes',
+] %}
+
 with
 
 covariates as (select * from {{ ref('study_covariates') }}),
@@ -62,7 +67,9 @@ records as (
         covariates.*,
         admissions.person_id,
         admissions.admission_date as event_date,
-        '' as record_key
+        case
+            when covariates.kind = 'record' then {{ content_of(stay) }} else ''
+        end as record_key
     from covariates
     cross join {{ ref('int_admissions') }} as admissions
     where covariates.kind in ('admission', 'record')

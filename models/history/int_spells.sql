@@ -53,6 +53,7 @@ spells as (
 select
     {{ further_columns('persons', ['persons']) }}
     persons.person_id,
+    persons.birth_date,
     persons.born_on,
     persons.given_age,
     persons.sex,
@@ -73,6 +74,7 @@ union all
 select
     {{ further_columns('spells', ['persons']) }}
     persons.person_id,
+    persons.birth_date,
     persons.born_on,
     persons.given_age,
     persons.sex,

@@ -4,6 +4,7 @@
 select
     {{ further_columns('persons', ['persons'], is_input=true) }}
     persons.person_id,
+    {{ real_date('persons.birth_date', true) }} as birth_date,
     coalesce({{ real_date('persons.birth_date', true) }}, {{ real_date(year, true) }}) as born_on,
     persons.age as given_age,
     persons.sex,

@@ -31,7 +31,7 @@ def row_models(studies: dict[str, list[Row]]) -> dict[str, str]:
     # The words and codes are intake's business.
     tables["products"] = [row | {"names": None, "cvx": None} for row in tables["products"]]
     used = {
-        row["code_list"]
+        row.get("code_list")
         for table in ("study_covariates", "study_outcomes")
         for row in studies.get(table, [])
     } | {row["admission_code_list"] for row in studies.get("study_samples", [])}

@@ -25,6 +25,7 @@ persons as (
         {{ further_columns('spells', ['persons']) }}
         spells.sample_id,
         spells.person_id,
+        spells.birth_date,
         spells.born_on,
         spells.given_age,
         spells.age_at_start,

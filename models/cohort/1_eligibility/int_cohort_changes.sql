@@ -22,7 +22,10 @@ birthdays as (
 ),
 
 days as (
-    select records.sample_id, records.person_id, records.event_date + changes.days_after as starts_on
+    select
+        records.sample_id,
+        records.person_id,
+        records.event_date + changes.days_after as starts_on
     from {{ ref('int_covariate_records') }} as records
     inner join changes
         on records.sample_id = changes.sample_id and records.covariate = changes.covariate

@@ -11,18 +11,20 @@ sides as ({{ neighbouring_boxes() }}),
 
 vaccinees as (
     select
-        *,
+        vaccinees.*,
         {{ cell_of('vaccinees') }} as cell
     from {{ ref('int_cohort_vaccinees') }} as vaccinees
-    where not_paired_by is null and sample_id in (select samples.sample_id from samples)
+    inner join samples on vaccinees.sample_id = samples.sample_id
+    where vaccinees.not_paired_by is null
 ),
 
 controls as (
     select
-        *,
+        spells.*,
         {{ cell_of('spells') }} as cell
     from {{ ref('int_cohort_spells') }} as spells
-    where first_day <= last_day and sample_id in (select samples.sample_id from samples)
+    inner join samples on spells.sample_id = samples.sample_id
+    where spells.first_day <= spells.last_day
 ),
 
 moves as (

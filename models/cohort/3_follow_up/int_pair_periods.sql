@@ -5,7 +5,7 @@ with
 members as (
     select
         {%- for name in variable_names('persons') if name != 'date' %}
-        mart.{{ adapter.quote(name) }} as {{ column_of(name) }},
+        mart.{{ adapter.quote(name) }}{{ ' as ' ~ column_of(name) if name == 'sample_id' }},
         {%- endfor %}
         mart.time_zero as index_date,
         mart.pair_id,

@@ -24,6 +24,7 @@ known as (
         members.*,
         members.time_zero as index_date,
         {{ further_columns('persons', ['persons']) }}
+        persons.birth_date,
         persons.born_on,
         persons.given_age,
         persons.sex,

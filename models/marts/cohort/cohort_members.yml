@@ -93,7 +93,7 @@ unit_tests:
           1,a,2021-03-31
           1,a,2021-04-01
       - input: ref('int_spells')
-        rows: [{person_id: a, born_on: 2020-12-31}]
+        rows: [{person_id: a, birth_date: 2020-12-31}]
       - input: ref('int_dose_histories')
         format: csv
         rows: |

@@ -23,7 +23,7 @@ ignored as (
     inner join tests as later
         on tests.is_dated_by_onset = later.is_dated_by_onset
         and tests.person_id = later.person_id
-        and tests.index_date < later.index_date
+        and tests.sample_date < later.index_date
     group by samples.sample_id, later.test_id
 ),
 
@@ -35,6 +35,7 @@ described as (
         tests.person_id,
         tests.index_date,
         tests.result,
+        tests.birth_date,
         tests.born_on,
         tests.given_age,
         tests.sex,

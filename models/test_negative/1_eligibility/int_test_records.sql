@@ -50,6 +50,18 @@ earlier as (
         -- One since the onset is of this illness, and would give its outcome away.
         and least(tests.sample_date, tests.symptom_onset_date) > admissions.admission_date
     group by tests.test_id
+),
+
+-- A test that is dated by an earlier onset may have been taken later.
+taken_before as (
+    select
+        dated.test_id,
+        count(*) as tests
+    from dated
+    inner join {{ ref('int_tests') }} as others
+        on dated.person_id = others.person_id and dated.index_date > others.sample_date
+    where dated.is_dated_by_onset
+    group by dated.test_id
 )
 
 select
@@ -68,13 +80,20 @@ select
     tests.variant,
     tests.tested_for,
     spells.person_id is not null as is_enrolled,
+    spells.birth_date,
     spells.born_on,
     spells.given_age,
     spells.sex,
     spells.region,
     {{ age_on('spells', 'tests.index_date') }} as age,
-    cast(tests.earlier_tests + coalesce(earlier.admissions, 0) as integer) as earlier_records
+    cast(
+        coalesce(earlier.admissions, 0) + case
+            when tests.is_dated_by_onset then coalesce(taken_before.tests, 0)
+            else tests.earlier_tests
+        end as integer
+    ) as earlier_records
 from tests
 left join spells
     on tests.person_id = spells.person_id and {{ is_in_spell('tests.index_date', 'spells') }}
 left join earlier on tests.test_id = earlier.test_id
+left join taken_before on tests.test_id = taken_before.test_id

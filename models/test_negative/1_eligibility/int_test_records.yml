@@ -106,14 +106,14 @@ unit_tests:
       - input: ref('int_tests')
         format: csv
         rows: |
-          test_id,sample_date,symptom_onset_date
-          before,2021-03-05,2021-03-04
-          after,2021-03-05,2021-03-06
-          none,2021-03-05,
+          person_id,test_id,sample_date,symptom_onset_date
+          a,before,2021-03-05,2021-03-04
+          a,after,2021-03-05,2021-03-06
+          a,none,2021-03-06,
     expect:
       format: csv
       rows: |
-        test_id,index_date
-        before,2021-03-04
-        after,2021-03-05
-        none,2021-03-05
+        test_id,index_date,earlier_records
+        before,2021-03-04,0
+        after,2021-03-05,0
+        none,2021-03-06,2

@@ -15,4 +15,5 @@ left join {{ ref('int_doses_compared') }} as doses
     )
 group by pairs.study, pairs.sample, pairs.pair_id, samples.study_dose, samples.has_comparator
 having
-    count(doses.person_id) <> samples.study_dose - case when samples.has_comparator then 0 else 1 end
+    count(doses.person_id)
+    <> samples.study_dose - case when samples.has_comparator then 0 else 1 end
