@@ -2,6 +2,7 @@
 -- each enrolment spell: those rows must agree on the facts of a life, where they give them.
 {%- set life = ['born_on', 'sex', 'death_date'] %}
 {%- set values = life + ['given_age', 'region', 'died_of_disease'] %}
+{%- do life.append('birth_date') %}
 {%- for name in further_names('persons') %}{% do values.append(column_of(name)) %}{% endfor %}
 {%- set spell = 'partition by persons.person_id, persons.enrol_start, persons.enrol_end' %}
 {%- set person = 'partition by person_id' %}
