@@ -51,8 +51,13 @@ round_0 as (
 
 {%- for round in range(1, 6) %}
 {%- set shift = draw_as_number(draw('samples', ["'" ~ round ~ " #'", 'previous.stratum'])) %}
-{%- set start = box_of('previous.caliper_# + ' ~ shift, 'samples.caliper_#_width') %}
-{%- set key = each_caliper(as_text('previous.caliper_#' if round == 1 else start)) %}
+{#- Sixteen random groups have grids that are evenly apart, or a clump would lean to one side. #}
+{%- set digit = 'substr(previous.draw, ' ~ (10 + round) ~ ', 1)' %}
+{%- set part = '(position(' ~ digit ~ " in '0123456789abcdef') * (2 * # - 1) % 16)" %}
+{%- set apart = part ~ ' * ' ~ shift_right('samples.caliper_#_width', 4) %}
+{%- set start = box_of(['previous.caliper_#', shift, apart] | join(' + '), 'samples.caliper_#_width') %}
+{%- set key = each_caliper(as_text('previous.caliper_#')) if round == 1
+    else digit ~ ', ' ~ each_caliper(as_text(start)) %}
 {%- set takes_part = 'previous.slot = 1' if round <= 3 else 'not previous.is_held' %}
 {%- set pair = 'over (partition by sample_id, stratum, pair_key)' %}
 
