@@ -16,10 +16,14 @@
 {% macro months_of_age(person, day) -%}
     {%- set born_on = person ~ '.birth_date' -%}
     (
-        12 * ({{ vaxstudy.part_of('year', day) }} - {{ vaxstudy.part_of('year', born_on) }})
-        + {{ vaxstudy.part_of('month', day) }} - {{ vaxstudy.part_of('month', born_on) }}
+        {{ vaxstudy.month_number(day) }} - {{ vaxstudy.month_number(born_on) }}
         - case when {{ vaxstudy.part_of('day', day) }} < {{ vaxstudy.part_of('day', born_on) }} then 1 else 0 end
     )
+{%- endmacro %}
+
+
+{% macro month_number(day) -%}
+    (12 * {{ vaxstudy.part_of('year', day) }} + {{ vaxstudy.part_of('month', day) }})
 {%- endmacro %}
 
 

@@ -9,9 +9,33 @@ changes as (select * from {{ ref('study_changes') }}),
 
 persons as (select * from {{ ref('int_persons') }}),
 
-births as (select distinct born_on from persons),
+births as (select distinct born_on, {{ month_number('born_on') }} as born_in from persons),
+
+-- By month first, as few of a lifetime's birthdays fall in the study.
+due as (
+    select
+        changes.sample_id,
+        changes.months_after_birth,
+        months.born_in
+    from changes
+    inner join samples on changes.sample_id = samples.sample_id
+    cross join (select distinct born_in from births) as months
+    where
+        months.born_in + changes.months_after_birth
+        between {{ month_number('samples.start_date') }} - 1
+        and {{ month_number('samples.last_date') }}
+),
 
 birthdays as (
+    select
+        due.sample_id,
+        births.born_on,
+        {{ day_of_months('births', 'due.months_after_birth') }} as starts_on
+    from due
+    inner join births on due.born_in = births.born_in
+),
+
+days as (
     select
         changes.sample_id,
         births.born_on,
@@ -34,9 +58,7 @@ days as (
 
     select birthdays.sample_id, persons.person_id, birthdays.starts_on
     from birthdays
-    inner join samples on birthdays.sample_id = samples.sample_id
     inner join persons on birthdays.born_on = persons.born_on
-    where birthdays.starts_on between samples.start_date and samples.last_date
 
     union all
 
