@@ -37,16 +37,6 @@ birthdays as (
 
 days as (
     select
-        changes.sample_id,
-        births.born_on,
-        {{ day_of_months('births', 'changes.months_after_birth') }} as starts_on
-    from changes
-    cross join births
-    where changes.months_after_birth is not null and births.born_on is not null
-),
-
-days as (
-    select
         records.sample_id,
         records.person_id,
         records.event_date + changes.days_after as starts_on
