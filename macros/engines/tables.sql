@@ -37,13 +37,14 @@
 
 
 {#
-Run before each model. PostgreSQL misjudges joins on several columns, and would loop over millions of rows.
+Run before each model. PostgreSQL misjudges joins on several columns, and would loop over millions of rows,
+or merge them on the sample alone.
 What the connection sets in PGOPTIONS wins.
 #}
 {% macro tune_planner() -%}
     {%- if target.type == 'postgres' -%}
         select set_config(name, wanted, true)
-        from (values ('enable_nestloop', 'off'), ('jit', 'off'), ('work_mem', '128MB')) as ours (name, wanted)
+        from (values ('enable_nestloop', 'off'), ('enable_mergejoin', 'off'), ('jit', 'off'), ('work_mem', '128MB')) as ours (name, wanted)
         inner join pg_settings using (name)
         where source <> 'client'
     {%- endif -%}

@@ -1,12 +1,15 @@
 """Several vaccines and pathogens in one file."""
 
+import pandas as pd
 import pytest
 
 from habits.conftest import COHORT
 from habits.registry import clean
 from habits.replay import Replay
+from vaxstudy.analyses.review.unnamed_codes import of_study
 from vaxstudy.study import load_study
 from vaxstudy.study.disease import Contents, Target
+from vaxstudy.study.plan import Plan
 from vaxstudy.study.schema import Study
 
 CLEAN = clean()
@@ -150,3 +153,15 @@ def test_a_later_dose_of_another_product_warns_until_the_study_chooses_a_rule(re
     for rule, lost in (("not_before_test", ()), ("never", ids)):
         built = replay(registry, vaccines=only | {"other_products": rule})
         assert built.counts() == CLEAN.counts(lost) and not built.codes("warn")
+
+
+def test_another_pathogens_variants_need_no_name():
+    counts = pd.DataFrame(
+        {"result": "positive", "variant": ["delta", "a"], "pathogen": ["SARS-CoV-2", "RSV"]}
+    ).assign(records=5, with_code=0, kind=None, code_system=None)
+    contents = Contents(pathogens={"SARS-CoV-2": 5, "RSV": 5})
+    plan = Plan(load_study("portugal"), ["main"], contents=contents)
+    assert not list(of_study(plan, counts))
+    assert [one.code for one in of_study(plan, counts.assign(pathogen="SARS-CoV-2"))] == [
+        "unnamed_variant"
+    ]

@@ -171,3 +171,13 @@ def test_parts_and_files_of_any_name_are_looked_into(replay):
         "persons": "Not read: deaths.json.",
         "vaccinations": "Not read: export2.csv; vaccinations/_late.csv.",
     }
+
+
+def test_parts_of_a_table_that_is_not_needed_are_no_more_of_another(replay):
+    def events(data):
+        (data / "events").mkdir()
+        (data / "events/part-1.csv").write_text("person_id,event_date,kind\n1,2021-03-15,visit\n")
+        (data / "persons").mkdir()
+        (data / "persons.csv").rename(data / "persons/part-1.csv")
+
+    assert "unread_part" not in replay(CLEAN, events).codes()

@@ -17,7 +17,9 @@ _SHOWN = 5
 
 def of_study(plan: Plan, counts: pd.DataFrame) -> Iterator[Finding]:
     """`counts` has the columns of the mart `input_counts`."""
-    variants = counts[counts["result"] == "positive"].groupby("variant")["records"].sum()
+    aside = [set(plan.target.pathogens(plan.sample(name)).set_aside) for name in plan.readers]
+    ours = counts[~counts["pathogen"].isin(set.intersection(*aside) if aside else set())]
+    variants = ours[ours["result"] == "positive"].groupby("variant")["records"].sum()
     coded = counts[counts["with_code"].fillna(0) > 0].fillna({"code_system": ""})
     systems = coded.groupby(["kind", "code_system"])["with_code"].sum()
     if "tests.variant" in plan.needs:

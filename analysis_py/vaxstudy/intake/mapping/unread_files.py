@@ -43,7 +43,9 @@ def unread_files(
     members = sorted(files.opener.members - {part.name for part in files.opener.parts})
     verdicts = dict(_sheets(feeds))
     for index, name in enumerate([*passed_over, *members]):
-        table = _by_name(name, feeds)
+        # The parts of a table that no study needs are no more of another.
+        home = synonyms("table").get(fold(Path(name).parent.name))
+        table = home if home and home not in tables else _by_name(name, feeds)
         if not table and index < _MOST_OPENED and name in passed_over:
             table = _by_content(_top(work, files, name, feeds), feeds)
         verdicts[name] = table if table in tables else None
