@@ -13,7 +13,7 @@ import pandas as pd
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.stats.recurrence import Owners
 from vaxstudy.study.analysis import MAIN
-from vaxstudy.study.windows import REFERENCE
+from vaxstudy.study.windows import OTHER
 
 _PERSON = "recurring_person"
 
@@ -26,14 +26,17 @@ class Tests(NamedTuple):
 
 def exposed(marts: Marts, mart: str, grouping: str) -> tuple[str, str]:
     """A `from` clause that calls the mart `records`, and their exposure in a grouping."""
-    if grouping == MAIN:
-        return f"{marts[mart]} as records", "records.exposure"
-    source = f"""
-        {marts[mart]} as records
-        left join {marts["test_exposures"]} as grouped
-            on records.test_id = grouped.test_id
-            and grouped.grouping_name = {marts.literal(grouping)}"""
-    return source, f"coalesce(grouped.exposure, '{REFERENCE}')"
+    source, exposure = f"{marts[mart]} as records", "records.exposure"
+    if grouping != MAIN:
+        source += f"""
+            left join {marts["test_exposures"]} as grouped
+                on records.test_id = grouped.test_id
+                and grouped.grouping_name = {marts.literal(grouping)}"""
+        exposure = f"coalesce(grouped.exposure, {marts.literal(marts.plan.study.undosed)})"
+    if marts.first_doses_only:
+        is_later = f"records.doses_received > {marts.sample.vaccines.study_dose}"
+        exposure = f"case when {is_later} then '{OTHER}' else {exposure} end"
+    return source, exposure
 
 
 def with_owners(

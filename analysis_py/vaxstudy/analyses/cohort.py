@@ -19,11 +19,16 @@ from vaxstudy.study.survival import OnFollowUp
 
 _MEMBER = "cast(2 * pair_id - case when is_vaccinated then 1 else 2 end as integer)"
 NEVER = 1 << 30
+STRETCHES = "A pair counts once for each dose that brings it into this period."
 
 
 @dataclass(frozen=True)
 class Period:
-    """Everyone's time in one period. Those who never enter it have 0 days."""
+    """Everyone's time in one period. Those who never enter it have 0 days.
+
+    If a pair can enter it again after a further dose, the arrays go on with a place for each
+    member's second stretch, and so on.
+    """
 
     name: str
     start: np.ndarray
@@ -33,12 +38,23 @@ class Period:
 
 @dataclass(frozen=True)
 class Group:
-    """The members of some pairs, in one period."""
+    """The members of some pairs, in one period. Each stretch is timed from its own start."""
 
     period: Period
-    members: np.ndarray
-    person: np.ndarray | None = None
-    """For every place in the cohort. Without it, no two members are taken for one person."""
+    stretches: np.ndarray
+    """Their places in the period."""
+    person: np.ndarray
+    """For every place in the cohort."""
+
+    @cached_property
+    def members(self) -> np.ndarray:
+        """One for each stretch, so a member can recur."""
+        size = len(self.person)
+        return self.stretches % size if len(self.period.days) > size else self.stretches
+
+    @property
+    def start(self) -> np.ndarray:
+        return self.period.start[self.stretches]
 
     @cached_property
     def vaccinated(self) -> np.ndarray:
@@ -46,11 +62,11 @@ class Group:
 
     @cached_property
     def days(self) -> np.ndarray:
-        return self.period.days[self.members]
+        return self.period.days[self.stretches]
 
     @cached_property
     def event(self) -> np.ndarray:
-        return self.period.event[self.members]
+        return self.period.event[self.stretches]
 
     @property
     def _kind(self) -> np.ndarray:
@@ -59,10 +75,7 @@ class Group:
     @cached_property
     def owners(self) -> Owners:
         """The rows of `counted` that stand for each person who is a member more than once."""
-        kind, person = (
-            self._kind,
-            self.members if self.person is None else self.person[self.members],
-        )
+        kind, person = self._kind, self.person[self.members]
         recurs = np.bincount(person)[person] > 1
         row = np.cumsum(np.bincount(kind) > 0) - 1
         return Owners.listed(row[kind[recurs]], person[recurs])
@@ -134,14 +147,24 @@ class Cohort:
                     cast(stop_day - start_day as smallint) as days, event
                 from {self.marts["cohort_followup"]} as followup
                 where outcome = {self.marts.literal(outcome)}""")
-            place = frame["period"].to_numpy(np.int64) * self.size + frame["member"].to_numpy()
-            arrays = []
-            for column, kind in (("start_day", np.int16), ("days", np.int32), ("event", bool)):
-                arrays.append(np.zeros((len(names), self.size), kind))
-                arrays[-1].ravel()[place] = frame[column].to_numpy()
-            periods = [Period(*parts) for parts in zip(names, *arrays, strict=True)]
-            self._periods = (outcome, dict(zip(names, periods, strict=True)))
+            self._periods = (outcome, dict(zip(names, self._laid_out(names, frame), strict=True)))
         return self._periods[1]
+
+    def _laid_out(self, names: list[str], frame: pd.DataFrame) -> Iterator[Period]:
+        period, members = frame["period"].to_numpy(), frame["member"].to_numpy()
+        columns = [frame[column].to_numpy() for column in ("start_day", "days", "event")]
+        for number, name in enumerate(names):
+            rows = np.flatnonzero(period == number)
+            place = members[rows].astype(np.int64)
+            stretches = int(np.bincount(place).max(initial=1))
+            if stretches > 1:
+                order = np.lexsort((columns[0][rows], place))
+                rows, place = rows[order], place[order]
+                place += self.size * (np.arange(len(place)) - np.searchsorted(place, place))
+            arrays = [np.zeros(stretches * self.size, kind) for kind in (np.int16, np.int32, bool)]
+            for array, column in zip(arrays, columns, strict=True):
+                array[place] = column[rows]
+            yield Period(name, *arrays)
 
     def inside(self, product: str, subgroup: str) -> np.ndarray:
         """A pair follows its vaccinated member only in what the two are matched on."""
@@ -158,12 +181,9 @@ class Cohort:
 
     def _for_controls(self, subgroup: str) -> dict[int, Where]:
         """By pool."""
-        where, matching = (
-            self.marts.plan.study.subgroups.get(subgroup, {}),
-            self.marts.sample.matching,
-        )
-        pools = (1,) if matching.second_pool is None else (1, 2)
-        return {p: subgroups.for_controls(where, subgroups.matched(matching, p)) for p in pools}
+        where = self.marts.plan.study.subgroups.get(subgroup, {})
+        pools = (1,) if self.marts.sample.matching.second_pool is None else (1, 2)
+        return {p: subgroups.for_controls(where, subgroups.matched(self.marts, p)) for p in pools}
 
     def _has_stray_control(self, subgroup: str) -> np.ndarray:
         strays = np.zeros(self.size // 2, bool)
@@ -184,18 +204,34 @@ class Cohort:
         return pools
 
     def notes(self, cell: Row, period: str) -> list[str]:
-        """What an estimate must say of the pairs that its subgroup lost."""
-        subgroup = cell["subgroup"]
-        lost = self._by_vaccinated(cell["product"], subgroup) & self._has_stray_control(subgroup)
-        lost &= self.periods(cell["outcome"])[period].days > 0
+        """What an estimate must say of the pairs that it lost, or counts again."""
+        subgroup, days = cell["subgroup"], self.periods(cell["outcome"])[period].days
+        chosen = self._by_vaccinated(cell["product"], subgroup)
+        lost = chosen & self._has_stray_control(subgroup) & (days[: self.size] > 0)
         pools, asked = np.unique(self._pool[lost[::2]]), self._for_controls(subgroup)
         names = dict.fromkeys(name for pool in pools for name in asked[pool])
-        return [subgroups.cost_note(names, is_cohort=True)] if names else []
+        notes = [subgroups.cost_note(names, is_cohort=True)] if names else []
+        if split := self._split_by(period, chosen[::2]):
+            notes.append(subgroups.window_note(split))
+        if days[self.size : 2 * self.size][chosen[: len(days) - self.size]].any():
+            notes.append(STRETCHES)
+        return notes
+
+    def _split_by(self, period: str, pairs: np.ndarray) -> list[str]:
+        """The variables of a period's `where` that a vaccinee meets and their control does not."""
+        names = []
+        for window in (one for one in self.marts.plan.study.levels()[period] if one.where):
+            wanted = pairs & self._of_members(self.marts.meets(window.where), bool)[1::2]
+            for name, test in window.where.items():
+                meets = self._of_members(self.marts.meets({name: test}), bool)[::2]
+                names += [name] if (wanted & ~meets).any() else []
+        return list(dict.fromkeys(names))
 
     def group(self, cell: Row, period: str) -> Group:
         chosen = self.periods(cell["outcome"])[period]
         inside = self.inside(cell["product"], cell["subgroup"])
-        return Group(chosen, np.flatnonzero(inside & (chosen.days > 0)), self.person)
+        entered = (chosen.days > 0).reshape(-1, max(self.size, 1)) & inside
+        return Group(chosen, np.flatnonzero(entered), self.person)
 
     def cells(self, task: Task[OnFollowUp]) -> Iterator[Row]:
         for outcome in task.analysis.outcomes:
@@ -204,9 +240,9 @@ class Cohort:
 
     def covariate(self, name: str, group: Group) -> Any:
         """A Categorical, or an array of numbers."""
-        covariate = self.marts.plan.study.covariates.get(name)
-        if covariate is None:
+        if name not in self.marts.plan.tallied:
             return self._variable(name)[group.members]
+        covariate = self.marts.plan.study.covariate(name)
         values = self._histories[name][group.members]
         if covariate.at == "dose2":
             values = values * self.follows_dose2(group.period.name)[self.product[group.members]]
@@ -215,10 +251,15 @@ class Cohort:
         return pd.Categorical.from_codes(values, pd.RangeIndex(len(covariate.cuts) + 1))
 
     def _variable(self, name: str) -> Any:
-        value = self.marts.value(name)
-        if self.marts.plan.variable(name).kind == "number":
+        value, kind = self.marts.term(name), self.marts.kind(name)
+        if kind == "number":
             return self._of_members(value, float)
-        if name not in self._columns:
+        if name not in self._columns and kind == "date":
+            source = f"{self.marts['cohort_members']} as records"
+            frame = self.marts.query(f"select {_MEMBER} as member, {value} as given from {source}")
+            days = self.marts.days(frame["given"])
+            self._columns[name] = self._placed(frame["member"].to_numpy(), days, np.nan, float)
+        elif name not in self._columns:
             self._columns[name] = pd.Categorical(self._of_members(value, object))
         return self._columns[name]
 
@@ -236,7 +277,8 @@ class Cohort:
     @cached_property
     def _histories(self) -> dict[str, np.ndarray]:
         """Each covariate from events: its count, or the number of its band."""
-        covariates = self.marts.plan.study.covariates
+        plan = self.marts.plan
+        covariates = {name: plan.study.covariate(name) for name in plan.tallied}
         frame = self.marts.query(f"""
             select
                 {self.marts.position("covariate", list(covariates))} as covariate,

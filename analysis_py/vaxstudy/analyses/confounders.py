@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vaxstudy.analyses.cohort import Group
-from vaxstudy.analyses.covariates import Covariates
+from vaxstudy.analyses.covariates import Covariates, spline_columns
 from vaxstudy.analyses.fitting import attempt
 from vaxstudy.results.tables import Row
 from vaxstudy.stats import cox
@@ -15,10 +15,17 @@ from vaxstudy.stats.log_rank import log_rank
 from vaxstudy.study.survival import Selection
 
 
-def select(group: Group, candidates: Mapping[str, Any], rule: Selection) -> list[Row]:
+def select(
+    group: Group, candidates: Mapping[str, Any], splines: Mapping[str, int], rule: Selection
+) -> list[Row]:
     """The path: a row for each candidate, with its `decision`."""
     arm = group.vaccinated.astype(np.int32)
-    p_values = {name: log_rank(x, group.days, group.event, arm) for name, x in candidates.items()}
+    p_values = {}
+    for name, values in candidates.items():
+        # A spline is tested whole: a risk that rises and falls again has no trend.
+        basis = spline_columns({name: values}, splines).get(name)
+        values = np.column_stack(basis) if basis else values
+        p_values[name] = log_rank(values, group.days, group.event, arm)
     associated = sorted(
         (name for name, p_value in p_values.items() if p_value < rule.p_below),
         key=lambda name: -p_values[name],
@@ -29,16 +36,16 @@ def select(group: Group, candidates: Mapping[str, Any], rule: Selection) -> list
         if name not in associated
     ]
     if associated:
-        path += _pruned(group, {name: candidates[name] for name in associated}, rule)
+        covariates = Covariates.of({name: candidates[name] for name in associated}, splines)
+        path += _pruned(group, covariates, rule)
     return [
         row | {"step": step, "p_value": p_values[row["covariate"]]}
         for step, row in enumerate(path, start=1)
     ]
 
 
-def _pruned(group: Group, associated: Mapping[str, Any], rule: Selection) -> list[Row]:
+def _pruned(group: Group, covariates: Covariates, rule: Selection) -> list[Row]:
     """Weakest first. Each is judged against the full model, so small changes cannot add up."""
-    covariates = Covariates.of(associated)
     frame = pd.DataFrame(
         {"vaccinated": group.vaccinated.view(np.int8), "days": group.days, "event": group.event}
         | covariates.columns
@@ -53,8 +60,8 @@ def _pruned(group: Group, associated: Mapping[str, Any], rule: Selection) -> lis
 
     kept = list(covariates.columns)
     full, path = ratio(kept), []
-    for column, name in covariates.names.items():
-        others = [other for other in kept if other != column]
+    for name, columns in covariates.terms.items():
+        others = [other for other in kept if other not in columns]
         without = np.nan if np.isnan(full) else ratio(others)
         change = 100 * abs(without / full - 1)
         is_dropped = change < rule.change_percent

@@ -14,6 +14,7 @@ from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.covariates import bands
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.rows import covariates_of
+from vaxstudy.study.windows import each_window
 
 
 def characteristics(marts: Marts) -> Iterator[TableRow]:
@@ -22,18 +23,25 @@ def characteristics(marts: Marts) -> Iterator[TableRow]:
 
 
 def variables(marts: Marts) -> list[str]:
-    """Those to describe, besides a cohort's covariates from events."""
+    """Those to describe, besides a cohort's tallied covariates."""
     plan, sample = marts.plan, marts.sample
     adjusted = getattr(plan.study.base(MAIN), "covariates", [])
-    named = ["age", *sample.factors, *adjusted, *plan.study.describe]
+    named = [
+        "age",
+        *sample.factors,
+        *sample.matching.within.widths,
+        *adjusted,
+        *plan.study.describe,
+    ]
+    named += [name for _, window in each_window(plan.study.levels()) for name in window.where]
     # Dates have the timeline, and a birth year says what the age does.
-    unsaid = {"date", "week", "birth_year", *plan.study.covariates}
+    unsaid = {"date", "week", "birth_year", *plan.tallied}
     return plan.available([name for name in dict.fromkeys(named) if name not in unsaid])
 
 
 def is_number(plan: Plan, name: str) -> bool:
-    covariate = plan.study.covariates.get(name)
-    return covariate.count if covariate else plan.variable(name).kind == "number"
+    """Otherwise it is described by level, and a date by its month."""
+    return plan.variable(name).kind == "number"
 
 
 def _compared(marts: Marts) -> Iterator[Row]:
@@ -71,7 +79,10 @@ def _counts(
         )
     )
     frame = frame.astype({"is_first": bool}).rename(columns={"is_first": "group", "given": "value"})
-    return {name: frame[frame["variable"] == number] for number, name in enumerate(names)}
+    counts = {name: frame[frame["variable"] == number] for number, name in enumerate(names)}
+    for name in (name for name in names if marts.kind(name) == "date"):
+        counts[name] = counts[name].assign(value=counts[name]["value"].astype("string").str[:7])
+    return counts
 
 
 def _matched_or_not(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
@@ -101,7 +112,7 @@ def _histories(marts: Marts) -> dict[str, pd.DataFrame]:
         counts = pd.concat(
             [own, pd.DataFrame(none, columns=["group", "value", "n"])], ignore_index=True
         )
-        if cuts := plan.study.covariates[name].cuts:
+        if cuts := plan.study.covariate(name).cuts:
             labels = np.array([label for _, _, label in bands(cuts)])
             counts["value"] = labels[np.searchsorted(cuts, counts["value"], side="right")]
         tables[name] = counts
@@ -142,9 +153,9 @@ def _tested_weeks(marts: Marts) -> pd.DataFrame:
         select week, series, count(*) as n from (
             select
                 week,
-                case when doses_received > 0 then 'vaccinated' else 'unvaccinated' end
+                case when {marts.is_dosed} then 'vaccinated' else 'unvaccinated' end
                 || case when is_case then '_cases' else '_controls' end as series
-            from {marts["eligible_tests"]} as tests) as named
+            from {marts["eligible_tests"]} as records) as named
         group by week, series""")
 
 

@@ -51,13 +51,16 @@ def _sets(task: Task[OddsRatios], levels: list[str] | None) -> Iterator[_Model]:
             level = one.levels[0] if task.analysis.per_level else ALL
             if len(one.rows) and level in (levels or [level]):
                 is_case, n = one.rows["is_case"].to_numpy(bool), one.rows["n"].to_numpy(float)
-                counts = {name: _tally(is_case, one.rows[f"v_{name}"], n) for name in names}
+                counts = {
+                    name: _tally(is_case, _shown(task, name, one.rows[f"v_{name}"]), n)
+                    for name in names
+                }
                 yield one.cell | {"exposure": level}, counts
 
 
 def _pairs(task: Task[HazardRatios], periods: list[str], cohort: Cohort) -> Iterator[_Model]:
     covariates = [name for name in task.covariates if name in task.study.covariates]
-    names = [*describe.variables(task.marts), *covariates]
+    names = list(dict.fromkeys([*describe.variables(task.marts), *covariates]))
     pairs = task.marts.query(
         f"select pair_id, time_zero from {task.marts['cohort_pairs']} as pairs"
     )
@@ -69,16 +72,26 @@ def _pairs(task: Task[HazardRatios], periods: list[str], cohort: Cohort) -> Iter
             if not len(group.members):
                 continue
             counts = {
-                name: _tally(group.vaccinated, cohort.covariate(name, group)) for name in names
+                name: _tally(group.vaccinated, _shown(task, name, cohort.covariate(name, group)))
+                for name in names
             }
             for name in covariates:
-                if cuts := task.study.covariates[name].cuts:
+                if name in task.marts.plan.tallied and (cuts := task.study.covariate(name).cuts):
                     labels = np.array([label for _, _, label in bands(cuts)])
                     counts[name] = counts[name]._replace(values=labels[counts[name].values])
             days = time_zero[group.members // 2]
             counts["month_of_time_zero"] = _months(group, days)
-            counts["month_of_entry"] = _months(group, days + group.period.start[group.members])
+            counts["month_of_entry"] = _months(group, days + group.start)
             yield cell | {"exposure": period}, counts
+
+
+def _shown(task: Task[Any], name: str, values: Any) -> Any:
+    """A model has a date as a number of days, and a table shows its month."""
+    if task.marts.kind(name) != "date":
+        return values
+    codes, days = pd.factorize(np.asarray(values), use_na_sentinel=False)
+    dates = pd.Timestamp(task.marts.sample.period.start) + pd.to_timedelta(days, unit="D")
+    return pd.Categorical(dates.strftime("%Y-%m"))[codes]
 
 
 def _tally(is_first: np.ndarray, values: Any, n: np.ndarray | None = None) -> _Counts:

@@ -7,7 +7,6 @@ import numpy as np
 from vaxstudy.results.tables import Row
 from vaxstudy.stats.bias import e_value
 from vaxstudy.stats.effects import Effect
-from vaxstudy.study.windows import REFERENCE
 
 
 def no_fit(problems: list[str], method: str) -> Effect:
@@ -18,6 +17,7 @@ def estimate(
     effect: Effect,
     model: str,
     measure: str,
+    reference: str,
     adjusted_for: Iterable[str] = (),
     notes: Iterable[str] = (),
 ) -> Row:
@@ -25,7 +25,7 @@ def estimate(
     row = effect.row() | {
         "model": model,
         "measure": measure,
-        "reference": REFERENCE,
+        "reference": reference,
         "log_ratio_se": effect.se,
         "adjusted_for": ", ".join(adjusted_for) or None,
         "note": " ".join(dict.fromkeys(notes)) or None,
@@ -40,8 +40,9 @@ def estimate(
 
 def restated(base: Row, effect: Effect, model: str, note: str | None = None) -> Row:
     """An estimate made from another keeps that one's counts, covariates and notes."""
-    row = estimate(effect, model, base["measure"], notes=filter(None, [base["note"], note]))
-    kept = {key: base[key] for key in ("reference", "adjusted_for")}
+    notes = filter(None, [base["note"], note])
+    row = estimate(effect, model, base["measure"], base["reference"], notes=notes)
+    kept = {"adjusted_for": base["adjusted_for"]}
     return base | dict.fromkeys(["e_value", "e_value_limit"]) | row | kept
 
 

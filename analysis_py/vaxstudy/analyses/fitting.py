@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
+import pandas as pd
+
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL, OnSample
 from vaxstudy.study.schema import Study
+from vaxstudy.study.windows import REFERENCE
 
 Kind = TypeVar("Kind", bound=OnSample, covariant=True)
 Fitted = TypeVar("Fitted")
@@ -27,11 +30,24 @@ class Task(Generic[Kind]):
     @property
     def levels(self) -> list[str]:
         """The exposure levels or periods to report."""
-        return self.analysis.levels or list(self.study.levels(self.analysis.grouping))
+        return self.analysis.levels or self.study.reported(self.analysis.grouping)
+
+    @property
+    def reference(self) -> str:
+        """What the levels are compared with."""
+        study, comparator = self.study, self.marts.sample.comparator
+        if comparator and study.reference == REFERENCE:
+            return " or ".join(comparator.product)
+        return study.reference_of(self.analysis.grouping)
 
     @cached_property
     def covariates(self) -> list[str]:
         return self.marts.plan.available(list(dict.fromkeys(self.analysis.covariates)))
+
+    def with_days(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame, with the columns `v_NAME` of covariates that are dates as numbers."""
+        dates = [f"v_{name}" for name in self.covariates if self.marts.kind(name) == "date"]
+        return frame.assign(**{c: self.marts.days(frame[c]) for c in dates}) if dates else frame
 
     @property
     def notes(self) -> list[str]:

@@ -18,7 +18,6 @@ from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import CoxFit, Fit, cox, fpm
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.survival import HazardRatios, Selection
-from vaxstudy.study.windows import REFERENCE
 
 
 @dataclass(frozen=True)
@@ -68,13 +67,13 @@ def _paths(task: Task[HazardRatios], cohort: Cohort, cell: Row) -> dict[str, lis
     rule = task.analysis.select_confounders
     if not rule:
         return {}
-    paths = {rule.in_period: _selected(cohort, cell, task.covariates, rule)}
+    paths = {rule.in_period: _selected(task, cohort, cell, task.covariates, rule)}
     late = {name for name, one in task.study.covariates.items() if one.at == "dose2"}
     rivals = [row for row in paths[rule.in_period] if row["covariate"] in late]
     early = [period for period in task.levels if _is_early(cohort, cell, period)]
     if early and any(row["p_value"] < rule.p_below for row in rivals):
         names = [name for name in task.covariates if name not in late]
-        paths[early[0]] = _selected(cohort, cell, names, rule)
+        paths[early[0]] = _selected(task, cohort, cell, names, rule)
     return paths
 
 
@@ -91,12 +90,15 @@ def _chosen(
     return [row["covariate"] for row in path if row["decision"] == "kept"], []
 
 
-def _selected(cohort: Cohort, cell: Row, names: list[str], rule: Selection) -> list[Row]:
-    key = (cell["outcome"], cell["product"], cell["subgroup"], tuple(names), rule)
+def _selected(
+    task: Task[HazardRatios], cohort: Cohort, cell: Row, names: list[str], rule: Selection
+) -> list[Row]:
+    splines = task.analysis.splines
+    key = (cell["outcome"], cell["product"], cell["subgroup"], *names, *splines.items(), rule)
     if key not in cohort.selections:
         group = cohort.group(cell, rule.in_period)
         candidates = {name: cohort.covariate(name, group) for name in names}
-        cohort.selections[key] = select(group, candidates, rule)
+        cohort.selections[key] = select(group, candidates, splines, rule)
     return cohort.selections[key]
 
 
@@ -121,10 +123,10 @@ def followed_cases(
         "person": "md5(records.person_id)",
     }
     columns |= {key: f"records.{key}" for key in ("test_id", "person_id") if identified}
-    columns |= {f"v_{name}": marts.value(name) for name in task.covariates}
+    columns |= {f"v_{name}": marts.term(name) for name in task.covariates}
     for name in analysis.subgroups:
         columns[f"in_{name}"] = marts.meets(task.study.subgroups.get(name, {}))
-    return case_control_frames.one_by_one(marts, source, columns, sets=False)
+    return task.with_days(case_control_frames.one_by_one(marts, source, columns, sets=False))
 
 
 def among_cases(task: Task[HazardRatios]) -> Iterator[TableRow]:
@@ -132,7 +134,7 @@ def among_cases(task: Task[HazardRatios]) -> Iterator[TableRow]:
         everyone = followed_cases(task, outcome)
         for subgroup in task.analysis.subgroups:
             frame = everyone[everyone[f"in_{subgroup}"].to_numpy(bool)]
-            levels = sorted(set(frame["exposure"].unique()) - {REFERENCE})
+            levels = sorted(set(frame["exposure"].unique()) - {task.reference})
             followed = _Followed(
                 {level: (frame["exposure"] == level).to_numpy(bool) for level in levels},
                 frame["days"].to_numpy(np.int64),
@@ -148,7 +150,7 @@ def _fitted(
     task: Task[HazardRatios], cell: Row, rows: _Followed, levels: dict[str, Row], notes: list[str]
 ) -> Iterator[TableRow]:
     """One model, and an estimate for each of `levels`, with the counts given for it."""
-    analysis, covariates = task.analysis, Covariates.of(rows.covariates)
+    analysis, covariates = task.analysis, Covariates.of(rows.covariates, task.analysis.splines)
     terms = {f"e_{level}": flags.view(np.int8) for level, flags in rows.terms.items()}
     columns = terms | covariates.columns
     frame = pd.DataFrame(
@@ -170,7 +172,7 @@ def _fitted(
         exposed = is_complete & rows.terms.get(level, False)
         counts = counts | _rates(rows, exposed, unexposed)
         counts["records_missing"] = int(len(frame) - is_complete.sum())
-        row = estimate(effect, analysis.model, "hazard_ratio", adjusted_for, notes)
+        row = estimate(effect, analysis.model, "hazard_ratio", task.reference, adjusted_for, notes)
         yield "estimates", place | row | counts
         if trends is not None and term in terms:
             test = trends.loc[term].rename({"chisq": "statistic"}).to_dict()

@@ -1,14 +1,17 @@
 """One sample's part of the marts, and the study's conditions as SQL."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from vaxstudy.results.database import Database
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import Sample
+from vaxstudy.study.variables import Kind
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,10 @@ class Marts:
     plan: Plan
     name: str
     """The sample's."""
+    recoded: Mapping[str, str] = field(default_factory=dict)
+    """Variables that a model is to take as categories, with the SQL for each."""
+    first_doses_only: bool = False
+    """Tests after a further dose under study are to be in no window."""
 
     @property
     def sample(self) -> Sample:
@@ -46,12 +53,36 @@ class Marts:
     def value(self, variable: str) -> str:
         """A variable of the row `records`: text, unless it is a number or a date."""
         kind = self.plan.variable(variable).kind
+        column = f"records.{self.database.quoted(self.column(variable))}"
         if kind == "date":
-            return "records.time_zero" if self.sample.is_cohort else "records.index_date"
-        column = f"records.{self.database.quoted(variable)}"
+            return f"cast({column} as date)"
         return (
             f"cast({column} as {self.database.double})" if kind == "number" else self.text(column)
         )
+
+    def column(self, variable: str) -> str:
+        if variable != "date":
+            return variable
+        return "time_zero" if self.sample.is_cohort else "index_date"
+
+    def term(self, variable: str) -> str:
+        """A variable as a model reads it."""
+        return self.recoded.get(variable) or self.value(variable)
+
+    def kind(self, variable: str) -> Kind:
+        """That of its `term`."""
+        return "category" if variable in self.recoded else self.plan.variable(variable).kind
+
+    def days(self, dates: pd.Series) -> np.ndarray:
+        """Dates as the days since the sample's start. The engines share no SQL for that."""
+        codes, distinct = pd.factorize(dates)
+        days = pd.to_datetime(list(distinct)) - pd.Timestamp(self.sample.period.start)
+        return np.append(days.days, np.nan)[codes]
+
+    @property
+    def is_dosed(self) -> str:
+        """Whether the test `records` follows a dose under study."""
+        return f"records.doses_received >= {self.sample.vaccines.study_dose}"
 
     def meets(self, where: Where) -> str:
         """Whether the row `records` meets every condition. Never null."""

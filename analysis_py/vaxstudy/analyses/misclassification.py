@@ -90,7 +90,7 @@ def corrected(
         effects, notes = [Effect.withheld("not_estimable", "robust")], []
         if base["status"] == "ok":
             group = cohort.group(base, base["exposure"])
-            day = suspects[group.members] - group.period.start[group.members]
+            day = suspects[group.members] - group.start
             is_suspect = (day >= 0) & (day < group.days) & ~group.event
             counted = {"vaccinated": base["exposed_cases"], "unvaccinated": base["unexposed_cases"]}
             arms = []

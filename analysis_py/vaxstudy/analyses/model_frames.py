@@ -8,19 +8,20 @@ import pandas as pd
 
 from vaxstudy.analyses import hazards, odds
 from vaxstudy.analyses.cohort import Cohort
+from vaxstudy.analyses.covariates import spline_columns
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.results.identifiers import MISSING
-from vaxstudy.results.run import Published, Run
+from vaxstudy.results.run import Published, Run, plan_of
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL, OddsRatios, OnSample, OtherRules, SoundRules
 from vaxstudy.study.covariates import bands
-from vaxstudy.study.plan import Plan
-from vaxstudy.study.windows import REFERENCE
 
 _Model = tuple[list[str], pd.DataFrame]
 """The levels that a model reports, and its rows. A covariate's column is `v_NAME`."""
+_SPLINE = "#"
+"""Between a covariate's name and the number of its spline's column. No name has one."""
 
 
 def model_frame(
@@ -42,6 +43,7 @@ def model_frame(
         models = list((_of_tests if is_odds else _among_cases)(task, cell))
     if len(models) > 1 and level is not None:
         models = [model for model in models if level in model[0]]
+    models = [(levels, _with_splines(own, task)) for levels, own in models]
     is_apart = task.study.is_cohort or getattr(task.analysis, "per_level", False)
     frames = [own.assign(fitted_for=levels[0]) if is_apart else own for levels, own in models]
     frame = pd.concat(frames, ignore_index=True)
@@ -50,7 +52,8 @@ def model_frame(
     reported = [shown for levels, _ in models for shown in levels]
     rows = rows[rows["subgroup"].isin(groups) & rows["exposure"].isin(reported)]
     adjusted = ", ".join(rows["adjusted_for"][rows["product"] == product].dropna()).split(", ")
-    unused = [c for c in frame if c.startswith("v_") and len(rows) and c[2:] not in adjusted]
+    named = {c: c[2:].partition(_SPLINE)[0] for c in frame if c.startswith("v_")}
+    unused = [column for column, name in named.items() if len(rows) and name not in adjusted]
     return _for_statsmodels(frame.drop(columns=unused), task)
 
 
@@ -68,8 +71,9 @@ def _task(run: Run, study: str, name: str, outcome: str) -> Task[Any]:
     _one_of("outcome", outcome, analysis.outcomes)
     mart = "cohort_members" if rules.is_cohort else "eligible_tests"
     known = {*run.query(f"from marts.{mart} limit 0"), *rules.covariates, "date"}
-    supplied = {"adjust_for": [variable for variable in analysis.covariates if variable in known]}
-    marts = Marts(Published(run), Plan(rules, [name]), analysis.sample)
+    terms = zip(analysis.adjust_for, analysis.covariates, strict=True)
+    supplied = {"adjust_for": [term for term, variable in terms if variable in known]}
+    marts = Marts(Published(run), plan_of(run, study, [name]), analysis.sample)
     return Task(name, analysis.model_copy(update=supplied | {"outcomes": [outcome]}), marts)
 
 
@@ -126,20 +130,27 @@ def _in_cohort(run: Run, task: Task[Any], cell: Row, level: str | None) -> Itera
             "person_id": cohort.person_id[group.members],
             "is_vaccinated": group.vaccinated,
             "exposure": period,
-            "start_day": group.period.start[group.members].astype(np.int32),
+            "start_day": group.start.astype(np.int32),
             "days": group.days,
             "event": group.event,
         }
         for name in names:
-            values, covariate = cohort.covariate(name, group), task.study.covariates.get(name)
-            if covariate and not covariate.count:
-                values = values.rename_categories([label for *_, label in bands(covariate.cuts)])
+            values = cohort.covariate(name, group)
+            if name in task.marts.plan.tallied and (cuts := task.study.covariate(name).cuts):
+                values = values.rename_categories([label for *_, label in bands(cuts)])
             columns[f"v_{name}"] = values
         yield [period], _complete(pd.DataFrame(columns))
 
 
 def _with_covariates(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return frame[[c for c in columns if c in frame] + [c for c in frame if c.startswith("v_")]]
+
+
+def _with_splines(frame: pd.DataFrame, task: Task[Any]) -> pd.DataFrame:
+    values = {name: frame[f"v_{name}"] for name in task.covariates if f"v_{name}" in frame}
+    for name, parts in spline_columns(values, task.analysis.splines).items():
+        frame = frame.assign(**{f"v_{name}{_SPLINE}{k}": x for k, x in enumerate(parts, start=1)})
+    return frame
 
 
 def _complete(frame: pd.DataFrame) -> pd.DataFrame:
@@ -151,16 +162,14 @@ def _for_statsmodels(frame: pd.DataFrame, task: Task[Any]) -> pd.DataFrame:
     imputed = getattr(getattr(task.analysis, "impute", None), "variable", None)
     columns = {}
     for column, values in frame.items():
-        name = str(column).removeprefix("v_")
+        name = str(column).removeprefix("v_").replace(_SPLINE, "_spline")
         if column in ("set_id", "test_id", "person_id"):
             values = values.astype(str)
         elif values.dtype == bool:
             values = values.astype(int)
         elif column in ("exposure", "fitted_for"):
-            order, present = (
-                [REFERENCE, *task.study.levels(task.analysis.grouping), "other"],
-                {*values},
-            )
+            order = [task.reference, *task.study.reported(task.analysis.grouping), "other"]
+            present = {*values}
             values = pd.Categorical(
                 values.astype(str), [level for level in dict.fromkeys(order) if level in present]
             )

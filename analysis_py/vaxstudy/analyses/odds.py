@@ -14,7 +14,6 @@ from vaxstudy.analyses.odds_model import OddsModel
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.study.analysis import ALL, OddsRatios
 from vaxstudy.study.conditions import Test, Where
-from vaxstudy.study.windows import REFERENCE
 
 
 class Selection(NamedTuple):
@@ -88,10 +87,10 @@ def read(task: Task[OddsRatios], identified: bool = False) -> Tests:
     source, exposure = case_control_frames.exposed(marts, mart, analysis.grouping)
     variables = [*task.covariates]
     if analysis.impute:
-        within = ["age"] if marts.sample.matching.within.age is not None else []
-        variables += [analysis.impute.variable, *marts.sample.matching.exact, *within, "date"]
+        factors = subgroups.matching_factors(marts.sample.matching)
+        variables += [analysis.impute.variable, *factors, "date"]
     columns = {"is_case": "records.is_case", "exposure": exposure}
-    columns |= {f"v_{name}": marts.value(name) for name in variables}
+    columns |= {f"v_{name}": marts.term(name) for name in variables}
     conditions = {}
     for number, name in enumerate(analysis.outcomes):
         conditions[f"tests{number}"] = study.outcomes[name].tests
@@ -113,7 +112,8 @@ def read(task: Task[OddsRatios], identified: bool = False) -> Tests:
         keys = [*["set_id"] * is_matched, "test_id", "person_id"]
         columns |= {key: f"records.{key}" for key in keys}
     one_by_one = identified or analysis.impute or (is_matched and not _has_one_case(task))
-    return case_control_frames.with_owners(marts, mart, source, columns, counted=not one_by_one)
+    tests = case_control_frames.with_owners(marts, mart, source, columns, counted=not one_by_one)
+    return tests._replace(frame=task.with_days(tests.frame))
 
 
 def _has_one_case(task: Task[OddsRatios]) -> bool:
@@ -142,7 +142,7 @@ def _subgroups(task: Task[OddsRatios]) -> Iterator[tuple[str, list[_Condition]]]
 def _condition(task: Task[OddsRatios], column: str, where: Where) -> _Condition:
     of_cases = subgroups.of_cases_alone(task.marts, where)
     # With several cases to a set, or no sets, there is no one case to follow.
-    matched = subgroups.matched(task.marts.sample.matching) if _has_one_case(task) else set()
+    matched = subgroups.matched(task.marts) if _has_one_case(task) else set()
     return _Condition(column, where, subgroups.for_controls(where, {*of_cases, *matched}), of_cases)
 
 
@@ -164,7 +164,7 @@ def _unmatched_for_cases(task: Task[OddsRatios], of_cases: Where, of_controls: W
     exempt = {*subgroups.of_cases_alone(task.marts, of_cases)}
     exempt |= {name for name, test in of_controls.items() if of_cases.get(name) == test}
     if task.analysis.model == "conditional_logistic":
-        exempt |= subgroups.matched(task.marts.sample.matching)
+        exempt |= subgroups.matched(task.marts)
     return list(subgroups.for_controls(of_cases, exempt))
 
 
@@ -186,7 +186,9 @@ def _by_model(
         frame = frame.assign(group=np.argmax(groups, axis=0))[np.any(groups, axis=0)]
     for levels in [[level] for level in task.levels] if analysis.per_level else [task.levels]:
         chosen = (
-            frame[frame["exposure"].isin([REFERENCE, *levels])] if analysis.per_level else frame
+            frame[frame["exposure"].isin([task.reference, *levels])]
+            if analysis.per_level
+            else frame
         )
         numbers = chosen[[f"v_{name}" for name in task.covariates]].select_dtypes("number")
         is_usable = numbers.notna().all(axis=1).to_numpy()

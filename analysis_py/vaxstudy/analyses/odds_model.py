@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from vaxstudy.analyses.covariates import Covariates
+from vaxstudy.analyses.covariates import Covariates, spline_columns
 from vaxstudy.analyses.estimates import estimate, no_fit, two_by_two
 from vaxstudy.analyses.fitting import Task, attempt
 from vaxstudy.analyses.odds_notes import PERSONS_RECUR
@@ -17,7 +17,6 @@ from vaxstudy.stats.imputation import impute, pool_imputations
 from vaxstudy.stats.recurrence import Owners
 from vaxstudy.stats.result import Fit
 from vaxstudy.study.analysis import ALL, OddsRatios
-from vaxstudy.study.windows import REFERENCE
 
 
 class OddsModel:
@@ -26,17 +25,17 @@ class OddsModel:
     def __init__(
         self, task: Task[OddsRatios], frame: pd.DataFrame, levels: list[str], owners: Owners
     ) -> None:
-        self.owners = owners
+        self.owners, self.reference = owners, task.reference
         self.task, self.analysis, self.frame, self.levels = task, task.analysis, frame, levels
         self.group = frame["group"].to_numpy() if "group" in frame else np.zeros(len(frame), int)
         self.groups = range(len(self.analysis.interaction) or 1)
         # Every level that occurs needs a term, reported or not, or it would join the reference.
-        present = sorted(set(frame["exposure"].unique()) - {REFERENCE})
+        present = sorted(set(frame["exposure"].unique()) - {self.reference})
         self.terms = {f"e_{level}": self._at(level) for level in present}
         for group in self.groups[1:]:
             self.terms[f"g{group}"] = self.group == group
             self.terms |= {f"i{group}_{e}": self._at(e) & (self.group == group) for e in present}
-        self.covariates = Covariates.of({})
+        self.covariates = Covariates()
         self.problems: list[str] = []
         self.fits = self._fit() if present else []
 
@@ -56,6 +55,9 @@ class OddsModel:
         column = f"v_{imputation.variable}"
         if not isinstance(frame[column].dtype, pd.CategoricalDtype):
             raise ValueError(f"{imputation.variable} is a number, and only a category is imputed.")
+        # The model that imputes must bend wherever the analysis's does.
+        for name, parts in spline_columns(values, self.analysis.splines).items():
+            frame = frame.assign(**{f"v_{name} {k}": part for k, part in enumerate(parts)})
         copies = impute(
             frame,
             column,
@@ -68,7 +70,8 @@ class OddsModel:
         return [values | {imputation.variable: copy.astype("category")} for copy in copies]
 
     def _fit_once(self, values: dict[str, pd.Series]) -> Fit:
-        self.covariates = Covariates.of({name: column.array for name, column in values.items()})
+        arrays = {name: column.array for name, column in values.items()}
+        self.covariates = Covariates.of(arrays, self.analysis.splines, self.frame["n"].to_numpy())
         columns = {name: flags.astype(np.int8) for name, flags in self.terms.items()}
         columns |= self.covariates.columns
         formula = f"is_case ~ {' + '.join(columns)}"
@@ -87,17 +90,17 @@ class OddsModel:
         notes += [PERSONS_RECUR] if self.fits and self.fits[0].cov_type == "cluster" else []
         notes += self.problems
         notes += ["With Firth's penalty."] if analysis.firth else []
-        wanted = {level: (level, REFERENCE) for level in self.levels} | analysis.contrasts
+        wanted = {level: (level, self.reference) for level in self.levels} | analysis.contrasts
         for group in self.groups:
             names = [cell["subgroup"], *analysis.interaction[group : group + 1]]
             subgroup = ":".join(name for name in names if name != ALL) or ALL
             for name, (level, reference) in wanted.items():
-                place = {"subgroup": subgroup, "exposure": name, "reference": reference}
+                place = {"subgroup": subgroup, "exposure": name}
                 counts = self._counts(level, reference, group) | {"records_missing": missing}
                 effects = (self._effect(level, reference, group, ci) for ci in analysis.intervals)
                 # A one-sided bound is the same, whichever interval was asked for.
                 for effect in {effect.ci_method: effect for effect in effects}.values():
-                    row = estimate(effect, analysis.model, measure, adjusted_for, notes)
+                    row = estimate(effect, analysis.model, measure, reference, adjusted_for, notes)
                     yield "estimates", cell | row | place | counts
         if analysis.interaction:
             yield from self._interactions(cell)
@@ -105,7 +108,7 @@ class OddsModel:
     def _effect(self, level: str, reference: str, group: int, ci: str) -> Effect:
         contrast: dict[str, float] = {}
         for name, sign in ((level, 1), (reference, -1)):
-            if name != REFERENCE:
+            if name != self.reference:
                 contrast |= dict.fromkeys([f"e_{name}", *[f"i{group}_{name}"] * bool(group)], sign)
         if not self.fits or level == reference or not contrast.keys() <= self.terms.keys():
             return no_fit(self.problems, ci)

@@ -42,7 +42,7 @@ def factors_left_out(task: Task[OddsRatios], conditions: Iterable[Where]) -> lis
     if analysis.model != "logistic":
         return []
     imputed = [analysis.impute.variable] if analysis.impute else []
-    covered = subgroups.with_equivalents([*task.covariates, *imputed])
+    covered = subgroups.adjusted(task.study, [*task.covariates, *imputed], analysis.splines)
     for where in (sample.population.where, *conditions):
         covered |= {name for name, test in where.items() if len(test.any_of or ()) == 1}
     left = [name for name in subgroups.matching_factors(sample.matching) if name not in covered]

@@ -9,7 +9,6 @@ from vaxstudy.results.database import Database
 from vaxstudy.stats.power import Power, simulate_power
 from vaxstudy.study.monitoring import Hypothesis
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.windows import REFERENCE
 
 _MOST_CASES = 5
 
@@ -19,21 +18,23 @@ def blind_power(database: Database, plan: Plan, hypothesis: Hypothesis, alpha: f
     assert analysis
     marts, level = Marts(database, plan, analysis.sample), hypothesis.exposure
     outcome = hypothesis.outcome or analysis.outcomes[0]
+    reference = plan.study.reference_of(analysis.grouping)
     if plan.study.is_cohort:
-        members = _as_pairs(level, _events(marts, outcome, level))
+        members = _as_pairs(level, reference, _events(marts, outcome, level))
     else:
         members = _members(marts, outcome, analysis.grouping)
         if getattr(analysis, "per_level", False):
             # Which sets keep their case is unknown to us, so only whole sets count.
-            strangers = members["set_id"][~members["exposure"].isin([REFERENCE, level])]
+            strangers = members["set_id"][~members["exposure"].isin([reference, level])]
             members = members[~members["set_id"].isin(strangers)]
         if (members["cases"] > _MOST_CASES).any():
-            members = _as_pairs(level, _pairs_worth(members, level))
+            members = _as_pairs(level, reference, _pairs_worth(members, level, reference))
     return simulate_power(
         members,
         level,
         {level: 1 - hypothesis.ve / 100},
         cases=members.groupby("set_id")["cases"].first(),
+        reference=reference,
         alpha=alpha,
         seed=plan.study.seed,
     )
@@ -60,9 +61,9 @@ def _events(marts: Marts, outcome: str, period: str) -> int:
     return int(events["n"].sum())
 
 
-def _pairs_worth(members: pd.DataFrame, level: str) -> int:
+def _pairs_worth(members: pd.DataFrame, level: str, reference: str) -> int:
     """The discordant pairs that hold as much information as large strata do, with no effect."""
-    at = members.assign(one=members["exposure"] == level, zero=members["exposure"] == REFERENCE)
+    at = members.assign(one=members["exposure"] == level, zero=members["exposure"] == reference)
     sets = at.groupby("set_id").agg(
         one=("one", "sum"), zero=("zero", "sum"), share=("cases", "first"), size=("cases", "size")
     )
@@ -70,6 +71,6 @@ def _pairs_worth(members: pd.DataFrame, level: str) -> int:
     return round(4 * (share * (1 - share) * sets["one"] * sets["zero"] / both.clip(lower=1)).sum())
 
 
-def _as_pairs(level: str, count: int) -> pd.DataFrame:
-    exposure = np.tile([level, REFERENCE], count)
+def _as_pairs(level: str, reference: str, count: int) -> pd.DataFrame:
+    exposure = np.tile([level, reference], count)
     return pd.DataFrame({"set_id": np.arange(count).repeat(2), "exposure": exposure, "cases": 1})

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from vaxstudy.analyses.cohort import Cohort, Group
-from vaxstudy.analyses.covariates import Covariates
+from vaxstudy.analyses.covariates import FEWER_DF, Covariates
 from vaxstudy.analyses.fitting import Task, attempt
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import compare_risks, fpm, kaplan_meier
 from vaxstudy.study.survival import Risks, WaningCurve
-from vaxstudy.study.windows import REFERENCE
 
-ARMS = {"vaccinated": 1, REFERENCE: 0}
+ARMS = {"vaccinated": 1, "unvaccinated": 0}
+"""The names in `results`, whatever doses the controls have had."""
 _MOST_POINTS = 400
 # Normal limits cover 95% only from about so many events. Two arms' errors partly cancel.
 _FEW_FOR_A_BAND = 50
@@ -88,7 +88,8 @@ def waning(task: Task[WaningCurve], cohort: Cohort) -> Iterator[TableRow]:
 def _waning(task: Task[WaningCurve], cohort: Cohort, group: Group) -> list[Row]:
     if not group.event.any():
         return [{"status": "not_estimable"}]
-    covariates = Covariates.of({name: cohort.covariate(name, group) for name in task.covariates})
+    values = {name: cohort.covariate(name, group) for name in task.covariates}
+    covariates = Covariates.of(values, task.analysis.splines)
     columns = {"vaccinated": group.vaccinated.view(np.int8)} | covariates.columns
     others = {"days": group.days, "event": group.event, "person": cohort.person[group.members]}
     formula, frame = " + ".join(columns), pd.DataFrame(columns | others)
@@ -100,5 +101,6 @@ def _waning(task: Task[WaningCurve], cohort: Cohort, group: Group) -> list[Row]:
             first, last = np.quantile(group.days[group.event], [0.01, 0.99], method="nearest")
             curve = fit.hazard_ratio("vaccinated", _grid(int(first), int(last)))
             curve = curve.drop(columns=["p_value", "ci_method"]).rename(columns={"time": "day"})
-            return curve.astype({"day": int}).to_dict("records")
+            cautions = " ".join(note for note in covariates.notes if FEWER_DF in note) or None
+            return curve.astype({"day": int}).assign(cautions=cautions).to_dict("records")
     return [{"status": fit.status}]

@@ -9,28 +9,66 @@ from collections.abc import Collection
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.sample import Matching
-from vaxstudy.study.variables import BUILT_IN, OF_CASES, OPTIONAL_FURTHER
+from vaxstudy.study.schema import Study
+from vaxstudy.study.variables import OF_CASES, OPTIONAL_FURTHER
 
 # Whoever is matched on a key is as good as matched on its value.
-_STANDS_FOR = {"week": "date", "age": "birth_year", "birth_year": "age"}
-_BANDS = {"age": "age_group", "birth_year": "birth_cohort"}
+_STANDS_FOR = {
+    "week": "date",
+    "age": "birth_year",
+    "birth_year": "age",
+    "earlier_dose_date": "days_since_earlier_dose",
+    "days_since_earlier_dose": "earlier_dose_date",
+}
+_BANDS = {
+    "age": ["age_group"],
+    "age_months": ["age", "age_group"],
+    "birth_year": ["birth_cohort"],
+    "date": ["week", "month"],
+}
 
 
 def matching_factors(matching: Matching) -> list[str]:
     """The exact factors, and the variables that have a caliper."""
-    within = [name for name, width in dict(matching.within).items() if width is not None]
-    return list(dict.fromkeys([*matching.exact, *within]))
+    return list(dict.fromkeys([*matching.exact, *matching.within.widths]))
 
 
-def with_equivalents(names: Collection[str]) -> set[str]:
+def _with_equivalents(names: Collection[str]) -> set[str]:
     return {*names, *(_STANDS_FOR[name] for name in names if name in _STANDS_FOR)}
 
 
-def matched(matching: Matching, pool: int = 1) -> set[str]:
+def _bands_of(study: Study, names: Collection[str]) -> set[str]:
+    built_in = {band for name in names for band in _BANDS.get(name, [])}
+    return built_in | {
+        name for name, one in study.covariates.items() if one.of in {*names, *built_in}
+    }
+
+
+def adjusted(study: Study, names: Collection[str], splines: Collection[str]) -> set[str]:
+    """The variables that a model with these covariates allows for. A line follows no bands."""
+    return _with_equivalents(names) | _bands_of(study, splines)
+
+
+def matched(marts: Marts, pool: int = 1) -> set[str]:
     """The variables on which a set's members are alike. A caliper can straddle a band's edge."""
-    exact = matching.exact if pool == 1 else matching.second_pool or []
-    bands = {_BANDS[name] for name in exact if name in _BANDS}
-    return with_equivalents(matching_factors(matching) if pool == 1 else exact) | bands
+    study, sample, matching = marts.plan.study, marts.sample, marts.sample.matching
+    widths = matching.within.widths if pool == 1 else {}
+    exact = {*(matching.exact if pool == 1 else matching.second_pool or [])}
+    exact |= {name for name, width in widths.items() if not width}
+    exact |= {"date"} if sample.is_cohort else set()
+    alike = _with_equivalents({*exact, *widths})
+    if "date" in exact and "earlier_dose_date" in exact:
+        exact.add("days_since_earlier_dose")
+    if not {"date", "week"} & alike:
+        # With the index dates far apart, a dose's date says little of the days since it.
+        alike -= {"earlier_dose_date", "days_since_earlier_dose"} - {*exact, *widths}
+    if sample.is_cohort and matching.age_at == "start" and study.format > 1:
+        # A birthday since the start can have taken one member into the next band.
+        exact.discard("age")
+        alike.discard("age_group")
+    # A column of the data's own can have a built-in name, and then implies nothing.
+    own = marts.plan.hidden
+    return (alike | _bands_of(study, exact - own)) - (own - {*exact, *widths})
 
 
 def of_cases_alone(marts: Marts, where: Where) -> list[str]:
@@ -48,7 +86,11 @@ def _is_of_cases(marts: Marts, name: str, test: Test) -> bool:
             return _no_control(marts, {name: test})
     elif name in OF_CASES:
         return True
-    is_further = name not in (*BUILT_IN, *OPTIONAL_FURTHER, *marts.plan.study.covariates)
+    plan = marts.plan
+    is_further = not plan.is_built_in(name) and name not in (
+        *OPTIONAL_FURTHER,
+        *plan.study.covariates,
+    )
     return is_further and _no_control(marts, {name: Test(known=True)})
 
 
@@ -68,3 +110,10 @@ def cost_note(variables: Collection[str], is_cohort: bool) -> str:
     names = ", ".join(variables)
     lost = "Pairs whose control is" if is_cohort else "Controls who are"
     return f"{lost} outside the subgroup were left out. Matching on {names} would keep them."
+
+
+def window_note(variables: Collection[str]) -> str:
+    return (
+        "Pairs whose control does not meet the period's `where` were left out. Matching exactly on "
+        f"{', '.join(variables)} would keep them."
+    )

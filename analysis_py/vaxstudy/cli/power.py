@@ -12,7 +12,7 @@ from vaxstudy.errors import InputError
 from vaxstudy.pipeline import scratch_marts
 from vaxstudy.results.database import Database
 from vaxstudy.results.history import read_looks
-from vaxstudy.results.run import Published, Run
+from vaxstudy.results.run import Published, Run, plan_of
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.monitoring import Hypothesis, Monitoring
@@ -62,8 +62,8 @@ def execute(arguments: Namespace) -> None:
     )
     done = run.table("analyses").query("status == 'done'")
     plans = [
-        Plan(study, list(done["analysis"][done["study"] == name]))
-        for name, study in run.studies.items()
+        plan_of(run, name, list(done["analysis"][done["study"] == name]))
+        for name in run.studies
         if name in named or not named
     ]
     _report(Published(run), plans, arguments, read_looks(run.folder))
@@ -84,7 +84,9 @@ def _monitoring(study: Study, arguments: Namespace) -> Monitoring | None:
     if arguments.ve is None:
         return study.monitoring
     analysis = study.base(arguments.analysis) if arguments.analysis in study.analyses else None
-    levels = (analysis.levels or study.levels(analysis.grouping)) if analysis else study.levels()
+    levels = (
+        (analysis.levels or study.reported(analysis.grouping)) if analysis else study.reported()
+    )
     given = {"analysis": arguments.analysis, "outcome": arguments.outcome, "ve": arguments.ve}
     try:
         hypotheses = {

@@ -28,12 +28,7 @@ def screened(rows: list[Row], study: Study, database: Database | None) -> list[R
         row |= {"level": row.get("level"), "persons": None}
     for (sample, variable), own in grouped(rows, "sample", "variable").items():
         levels = [row for row in own if row["level"] not in (None, MISSING)]
-        is_free = variable in ("region", "variant") or variable not in {
-            *BUILT_IN,
-            *MONTHS,
-            *study.covariates,
-        }
-        if levels and is_free:
+        if levels and _is_free(study, variable):
             values = _Values(database, study, sample, variable) if database else None
             for row in levels:
                 row["persons"] = values.persons.get(row["level"], 0) if values else 0
@@ -47,8 +42,16 @@ def screened(rows: list[Row], study: Study, database: Database | None) -> list[R
 
 def identifies(database: Database, study: Study, sample: str, variable: str) -> bool:
     """Whether a variable's values are persons' identifiers."""
-    return variable not in BUILT_IN.keys() - {"region"} and (
-        _Values(database, study, sample, variable).identify
+    return _is_free(study, variable) and _Values(database, study, sample, variable).identify
+
+
+def _is_free(study: Study, variable: str) -> bool:
+    """Whether its values can be the data's own text."""
+    if variable in study.covariates or variable in MONTHS:
+        return False
+    return (
+        variable in ("region", "variant", "earlier_product", *study.yields)
+        or variable not in BUILT_IN
     )
 
 
@@ -59,7 +62,7 @@ class _Values:
         self._database = database
         keys = ["person_id"] if study.is_cohort else ["person_id", "test_id"]
         self._records = f"""(
-            select {", ".join(keys)}, {database.quoted(variable)} as given
+            select {", ".join(keys)}, cast({database.quoted(variable)} as varchar(10000)) as given
             from {database.mart("eligible_persons" if study.is_cohort else "eligible_tests")}
             where study = {database.literal(study.name)} and sample = {database.literal(sample)}
                 and {database.quoted(variable)} is not null) as records"""

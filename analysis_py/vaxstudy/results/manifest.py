@@ -15,6 +15,7 @@ from vaxstudy.results.publishing import files_under
 from vaxstudy.results.run import FORMAT, MANIFEST
 from vaxstudy.results.tables import Results
 from vaxstudy.study.loader import StudyFile
+from vaxstudy.study.variables import SINCE_FORMAT_2
 
 _LIBRARIES = ("dbt-core", "duckdb", "formulaic", "numpy", "pandas", "scipy", "statsmodels")
 # Whatever a manifest lists, a run writes nothing but these.
@@ -40,6 +41,9 @@ def describe_run(
         "options": options,
         "studies": {file.study.name: _study(file, results) for file in files},
         "inputs": [asdict(file) for file in extract.files],
+        "own_columns": sorted(
+            SINCE_FORMAT_2 & {c for t in ("persons", "tests") for c in extract.columns.get(t, ())}
+        ),
         "records": extract.records,
         "records_of_other_tables": extract.left_out,
         "warnings": [row["message"] for row in results.rows("findings", level="warn")],

@@ -4,6 +4,7 @@ import html
 import json
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +20,9 @@ from vaxstudy.results.database import OFFLINE, Database
 from vaxstudy.results.doubts import undecided, worst_of_each
 from vaxstudy.results.tables import grouped
 from vaxstudy.study.analysis import ALL, MAIN
+from vaxstudy.study.plan import Plan
 from vaxstudy.study.schema import Study
+from vaxstudy.study.variables import SINCE_FORMAT_2
 
 FORMAT = 1
 """The version of the output folder. A change that is more than an addition needs a migration."""
@@ -184,6 +187,21 @@ class Published(Database):
 
     def query(self, sql: str) -> pd.DataFrame:
         return self.run.query(sql)
+
+
+@dataclass(frozen=True)
+class _Finished(Plan):
+    own_columns: frozenset[str] = frozenset()
+
+    @cached_property
+    def hidden(self) -> frozenset[str]:
+        return self.own_columns
+
+
+def plan_of(run: Run, study: str, chosen: list[str]) -> Plan:
+    """A study's plan, without the data. In a run from before these names, each was a column's."""
+    own = frozenset(run.manifest.get("own_columns", SINCE_FORMAT_2))
+    return _Finished(run.studies[study], chosen, own_columns=own)
 
 
 @contextmanager

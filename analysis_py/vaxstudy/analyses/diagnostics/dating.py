@@ -148,7 +148,7 @@ def _counts(marts: Marts, outcomes: list[str], subgroups: list[str]) -> pd.DataF
     keys, event = "pair_id, is_vaccinated, outcome, exposure", "case when event then 1 else 0 end"
     own, other = marts["cohort_followup"], marts["cohort_redated"]
     wheres = [study.subgroups.get(name, {}) for name in subgroups]
-    variables = {"time_zero" if name == "date" else name for where in wheres for name in where}
+    variables = {marts.column(name) for where in wheres for name in where}
     # Conditions are applied after a first summing, as there may be hundreds of them.
     kept = ", ".join(
         [f"members.{quoted(name)}" for name in sorted({"product", *variables})]
