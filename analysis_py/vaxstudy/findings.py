@@ -55,7 +55,8 @@ class Finding:
     """None if it concerns the data as a whole."""
     sample: str | None = None
     outcome: str | None = None
-    """These two narrow the estimates that it concerns."""
+    analyses: tuple[str, ...] = ()
+    """These three narrow the estimates that it concerns."""
 
     @property
     def kind(self) -> Kind:
@@ -79,7 +80,9 @@ class Finding:
         size = "" if self.records is None else f"{self.records:,}"
         size += "" if self.share is None else f" of {self.of:,} ({_percent(self.share)})"
         sample = None if self.sample in (None, "main") else f"sample {self.sample}"
-        place = ", ".join(filter(None, [self.study, sample, self.outcome, self.table, size]))
+        analysis = f"analysis {self.analyses[0]}" if {*self.analyses[:1]} - {"main"} else None
+        where = [self.study, sample, analysis, self.outcome, self.table, size]
+        place = ", ".join(filter(None, where))
         kind = self.kind
         said = " ".join(filter(None, [kind.what, self.detail, kind.effect, kind.setting]))
         return f"{place}: {said}" if place else said

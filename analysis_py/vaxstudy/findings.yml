@@ -22,7 +22,7 @@ nothing_selected:
 unread_part:
   grade: warn
   what: A file or sheet that looks like more of a table is not read.
-  effect: Lost doses pass for unvaccinated people, and lost tests or deaths for none.
+  effect: Lost doses, tests or deaths pass for none.
   setting: Add it to the table's sources under `input:`, or list it under `ignore:` there.
 unread_file:
   grade: note
@@ -54,12 +54,12 @@ rows_left_out:
 records_end_early:
   grade: warn
   what: A table's records stop inside the study, while another's go on.
-  effect: Missing doses make the vaccinated look unvaccinated, which pulls VE towards 0. Missing outcomes distort rates and risks.
+  effect: Missing doses pass for none, which pulls VE towards 0. Missing outcomes distort rates and risks.
   setting: Add the missing records, or end `period` sooner.
 records_break_off:
   grade: warn
   what: A table has a gap in its records inside the study.
-  effect: Missing doses make the vaccinated look unvaccinated, which pulls VE towards 0. Missing outcomes distort rates and risks.
+  effect: Missing doses pass for none, which pulls VE towards 0. Missing outcomes distort rates and risks.
   setting: Add the missing records, or keep `period` clear of the gap.
 input_changed:
   grade: warn
@@ -79,7 +79,7 @@ malformed_line:
 no_person_identifier: &nameless
   grade: fault
   what: Records have no person identifier, and were rejected.
-  effect: Lost doses pass for unvaccinated people.
+  effect: Lost doses pass for none.
   setting: Restore the identifiers.
 missing_identifier: *nameless
 repeated_header:
@@ -150,12 +150,12 @@ reports_disagree:
 unknown_person:
   grade: fault
   what: Records belong to nobody in persons, and were left out.
-  effect: If they are of people in the study, lost doses pass for unvaccinated people, which pulls VE towards 0.
+  effect: If they are of people in the study, lost doses pass for none, which pulls VE towards 0.
   setting: Check that the files cover the same people, with the same identifiers.
 identifier_differs:
   grade: slip
   what: Unlinked records would link if leading zeros, case and punctuation were ignored.
-  effect: Lost doses pass for unvaccinated people, which pulls VE towards 0.
+  effect: Lost doses pass for none, which pulls VE towards 0.
   setting: "Link them with `identifiers: loose` under `input:`. In your own tables, spell them alike in a view."
 identifier_respelt:
   grade: note
@@ -179,7 +179,7 @@ impossible_age: {<<: *impossible, what: "Persons have an impossible age, and wer
 implausible_age:
   grade: doubt
   what: Persons are over 115 years old, and were kept.
-  effect: They may be matched with people of another age, or be long dead and pass for unvaccinated.
+  effect: They may be matched with people of another age, or be long dead and pass for people without the dose.
   setting: Limit `population.ages`, or list the placeholder under `missing:` in `input:`.
 missing_age:
   grade: doubt
@@ -194,7 +194,7 @@ death_without_date:
 dead_without_date:
   grade: doubt
   what: Of the persons marked as dead, some have no date of death, and count as alive.
-  effect: They go on as unvaccinated controls who can have no outcome, which lowers VE in a cohort.
+  effect: They go on as controls who can have no outcome, which lowers VE in a cohort.
   setting: Supply `death_date`, or end their enrolment.
 further_spell:
   grade: note
@@ -207,7 +207,7 @@ spell_runs_backwards:
 outside_enrolment:
   grade: fault
   what: Tests were taken outside every enrolment spell of the person, and were left out.
-  effect: Doses are not recorded then, so kept they would pass for unvaccinated.
+  effect: Doses are not recorded then, so kept they would pass for tests with no dose before them.
   setting: If the registry did cover those days, correct `enrol_start` and `enrol_end`.
 
 # Dates of any record
@@ -228,8 +228,8 @@ after_death: {<<: *misplaced, what: Records are dated after the person's death.}
 blank_row:
   grade: doubt
   what: Rows have no date, product or number, and are no dose.
-  effect: If they stand for doses, those people pass for unvaccinated, which pulls VE towards 0.
-  setting: "To confirm that they are unvaccinated, put the date and product under `repeat:`, which skips only blank rows."
+  effect: If they stand for doses, those doses pass for none, which pulls VE towards 0.
+  setting: "To confirm that they are none, put the date and product under `repeat:`, which skips only blank rows."
 vaccinated_without_dose:
   grade: fault
   what: Persons have a sign of vaccination, such as a flag or an unreadable dose, but not the dated doses to show for it. They were excluded.
@@ -237,13 +237,13 @@ vaccinated_without_dose:
   setting: Supply the doses' dates.
 blank_vaccination_status:
   grade: doubt
-  what: Persons with no dose have neither a yes nor a no under a vaccination flag. They count as unvaccinated.
+  what: Persons with no dose have neither a yes nor a no under a vaccination flag. They count as having had none.
   effect: Any who were vaccinated pull VE towards 0.
   setting: "To exclude them, write `vaccinated: [COLUMN, {value: unknown}]`; to confirm, `{value: false}`."
 dose_despite_flag:
   grade: doubt
   what: Rows say that the person was not vaccinated, yet date a dose. The dose stands.
-  effect: If it was only booked, unvaccinated people count as vaccinated, which pulls VE towards 0.
+  effect: If it was only booked, people without the dose count as having it, which pulls VE towards 0.
   setting: Drop those rows with a `where:`, or list the flag under `ignore:` in `input:`.
 missing_product:
   grade: fault
@@ -258,7 +258,7 @@ before_product_existed:
 before_public_use:
   grade: doubt
   what: Doses are dated when their product was given only in trials. They were kept.
-  effect: If the year is mistyped, unvaccinated time counts as vaccinated, which pulls VE towards 0.
+  effect: If the year is mistyped, time before the dose counts as after it, which pulls VE towards 0.
   setting: Correct the year, or give the product its own `first_available` under `products:`.
 before_formulation_existed:
   grade: doubt
@@ -283,7 +283,7 @@ short_interval:
 earlier_dose_missing:
   grade: fault
   what: A later dose is on record without an earlier one.
-  effect: Renumbered, it lends its protection to an earlier dose, and the time before it passes for unvaccinated.
+  effect: Renumbered, it lends its protection to an earlier dose, and the time before it passes for time with no dose.
   setting: "`vaccines: {missing_doses: exclude}`, the default of format 2, excludes these persons."
 dose_renumbered:
   grade: doubt
@@ -375,6 +375,10 @@ matched_without:
   what: The data lacks a column that the study would use, and the study does without it.
   effect: If it bears on both vaccination and the outcome, VE is confounded.
   setting: Link the column from another file, as a further source.
+own_column_stands:
+  grade: note
+  what: A column of the data has the name of a built-in variable, and the study reads the column.
+  setting: To use the built-in variable, map the column to another name under `input:`.
 missing_factor:
   grade: note
   what: Records lack a matching factor or a value that must be complete, and were left out.
@@ -418,7 +422,7 @@ repeat_positive:
 immune_control:
   grade: doubt
   what: Controls follow a positive so soon that they could hardly have been infected again.
-  effect: More of them are unvaccinated, as a rule, so VE is too low.
+  effect: More of them lack the dose, as a rule, so VE is too low.
   setting: "Add `cases: {no_positive_days_before: 89}`, or write another number."
 any_positive:
   grade: warn
@@ -434,7 +438,7 @@ earlier_infection:
   grade: doubt
   what: In one arm, more had tested positive before time zero than in the other, by this many pairs.
   effect: They are partly immune. VE is too low if they are the controls, and too high if the vaccinated.
-  setting: "Add `population: {without_earlier_positive: true}`."
+  setting: "Add `population: {without_earlier_positive: true}`. To keep them, match on `prior_infection`, and require `false` of a covariate `{kind: positive_test, days_before: 90}` under `population.where`."
 vaccinated_test_more:
   grade: warn
   what: During follow-up the vaccinated had more negative tests than their controls, in more pairs than chance explains.
@@ -452,13 +456,53 @@ untested_death:
   setting: "An outcome with `within_days_of_positive` counts only those that were tested."
 competing_infection:
   grade: warn
-  what: Risks of an outcome that is dated by its test treat a milder infection as the end of follow-up.
+  what: Risks of an outcome that is dated by its test, or is one kind of infection, treat any other infection as the end of follow-up.
   effect: Risks and their difference are too high, by about half the share who are infected. Hazard ratios are not affected.
-  setting: "Where infection is common, also report the risks of an outcome with `dated_by_test: false`."
+  setting: "Where infection is common, also report the risks of any infection, or of a severe outcome with `dated_by_test: false`."
+no_onset:
+  grade: doubt
+  what: Tests have no onset on or before their sample, and keep the sample's date.
+  effect: If cases have an onset more often than controls, their exposure is read earlier, and VE is too high soon after a dose.
+  setting: &by_symptoms "Keep only those with a recent onset: `population: {where: {symptomatic: true}}`."
+early_onset:
+  grade: doubt
+  what: Tests are dated by an onset further back than `tests.symptom_window`.
+  effect: It may be that of another illness, and a late swab misses an infection. VE could move either way.
+  setting: *by_symptoms
+no_record_to_time:
+  grade: doubt
+  what: Those with no record to count from were left out by a condition or a match on the days since one.
+  effect: VE describes only those who have such a record, such as the previously infected.
+  setting: "For a washout, use a covariate such as `{kind: positive_test, days_before: 90}` and require `false`. Bands keep them too, as the level `never`."
+no_dose_to_time:
+  grade: note
+  what: Those with no earlier dose were left out by a condition or a match on the days since one.
+  effect: VE describes those who had one.
+  setting: "To keep them, use bands: `{of: days_since_earlier_dose, bands: [180]}` has the level `never`."
+adjusted_without_record:
+  grade: doubt
+  what: A model adjusts for the time since a record, and so leaves out everyone who has none.
+  effect: VE describes only those who have such a record.
+  setting: "Adjust for its bands, in which they are the level `never`: a covariate such as `{of: days_since_positive, bands: [90, 180, 365]}`. Or leave them out under `population.where`."
+covariate_sees_exposure:
+  grade: doubt
+  what: A covariate of `kind` dose counts the dose under study itself in these tests, and is matched on, adjusted for or defines a subgroup.
+  effect: It takes over part of the vaccine's effect, so VE can be far off.
+  setting: "Give it an `until:` before the first dose under study, or use `earlier_doses` and `days_since_earlier_dose`."
+reference_not_split:
+  grade: doubt
+  what: A window has a condition that these tests of the reference level do not meet, and the model does not hold its variable fixed.
+  effect: The window's VE includes the effect of that variable.
+  setting: "Give the undosed their own level, `{dose: 0, where: ...}`, or match on or adjust for the variable."
+timed_from_first_dose:
+  grade: doubt
+  what: A window such as `1+` counts its days from that dose, and these have had a further one.
+  effect: Read as waning, its later days look too good, since they include people with a recent dose.
+  setting: "To count from the most recent dose, write `dose: latest`. To end the window at the next dose, leave out the `+`."
 admission_before_test:
   grade: doubt
   what: Admissions came up to 3 days before their positive test, and do not count.
-  effect: Rates are too low, and so is VE if the unvaccinated are more often first tested in hospital.
+  effect: Rates are too low, and so is VE if people without the dose are more often first tested in hospital.
   setting: "Add `episode: {days_before: 3}`, or write another number."
 admission_of_any_cause:
   grade: doubt

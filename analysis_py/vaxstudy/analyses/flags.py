@@ -11,9 +11,12 @@ from vaxstudy.analyses.odds_notes import FACTORS_LEFT_OUT, ONLY_CASES_CHOSEN
 from vaxstudy.findings import Finding, general
 from vaxstudy.results.tables import Results, Row, grouped
 from vaxstudy.study.analysis import MAIN
+from vaxstudy.study.covariates import OF_EVENTS
 from vaxstudy.study.formats import SOUND
 from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.plan import Plan
+from vaxstudy.study.schema import Study
+from vaxstudy.study.windows import each_window
 
 # A rule that the study chose is no fault, but whoever reads the estimate should know of it.
 _CHOSEN = ("chosen_control_rule", "chosen_product_rule")
@@ -71,7 +74,7 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
             needs = _needs(one)
             concerned = (r for r in rows if needs <= reads or needs <= _of_subgroup(plan, r))
             mark(concerned, None if one.code in _CHOSEN else one.code, general(one.code))
-        is_crude = name != MAIN and not getattr(study.base(name), "adjust_for", None)
+        is_crude = name != MAIN and not getattr(study.base(name), "covariates", None)
         for words, (code, caution) in _OF_NOTES.items():
             if not (is_crude and words == FACTORS_LEFT_OUT):
                 mark((row for row in rows if words in (row.get("note") or "")), code, caution)
@@ -87,6 +90,8 @@ def _is_of(finding: Finding, row: Row) -> bool:
         return False
     if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
         return False
+    if finding.analyses and row["analysis"] not in finding.analyses:
+        return False
     # A repeat, or a sample under the sound rules, has no findings of its own.
     sample = re.sub(rf"(#\d+|{SOUND})$", "", row["sample"])
     return finding.sample in (None, sample) and finding.outcome in (None, row["outcome"])
@@ -99,13 +104,18 @@ def _needs(finding: Finding) -> set[str]:
     return {f"table {finding.table}"} if finding.table in ("admissions", "events") else set()
 
 
-def _with_tables(variables: set[str]) -> set[str]:
-    return variables | ({"table admissions"} if "severity" in variables else set())
+def _with_tables(study: Study, variables: set[str]) -> set[str]:
+    own = [study.covariate(name) for name in variables & study.covariates.keys()]
+    reads = {
+        "table admissions": "severity" in variables or any(one.kind == "admission" for one in own),
+        "table events": any(one.codes or one.kind in OF_EVENTS for one in own),
+    }
+    return variables | {table for table, is_read in reads.items() if is_read}
 
 
 def _of_subgroup(plan: Plan, row: Row) -> set[str]:
     wheres = (plan.study.subgroups.get(name, {}) for name in row["subgroup"].split(":"))
-    return _with_tables({variable for where in wheres for variable in where})
+    return _with_tables(plan.study, {variable for where in wheres for variable in where})
 
 
 def _reads(plan: Plan, name: str, outcome: str) -> set[str]:
@@ -116,8 +126,8 @@ def _reads(plan: Plan, name: str, outcome: str) -> set[str]:
     if of := getattr(analysis, "of", None):
         reads |= _reads(plan, of, outcome)
     sample = plan.sample(base.sample)
-    reads |= {*base.covariates, *base.variables, *sample.factors, *sample.population.complete}
-    reads |= {variable for where in sample.filters.values() for variable in where}
+    reads |= {*base.covariates, *base.variables, *sample.selects_by}
+    reads |= {v for _, window in each_window(study.levels(base.grouping)) for v in window.where}
     for one in (study.outcomes[o] for o in (outcome, getattr(analysis, "suspected", None)) if o):
         reads |= {*one.cases, *one.tests}
         # In a cohort, an admission can tie a death to its infection.
@@ -125,6 +135,4 @@ def _reads(plan: Plan, name: str, outcome: str) -> set[str]:
             reads.add("table admissions")
         if one.event == "diagnosis":
             reads.add("table events")
-    if any(study.covariates[c].kind != "negative_test" for c in reads & study.covariates.keys()):
-        reads.add("table events")
-    return _with_tables(reads)
+    return _with_tables(study, reads)

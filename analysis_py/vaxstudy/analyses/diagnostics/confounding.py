@@ -6,14 +6,26 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from vaxstudy.analyses import subgroups
+from vaxstudy.analyses.diagnostics import histories
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
+from vaxstudy.analyses.diagnostics.histories import DOSES, INFECTION, RECENT, family
 from vaxstudy.analyses.diagnostics.verdicts import CHANCE, LARGE, UNEVEN, Doubt, Look, Z
 from vaxstudy.results.tables import Row
 from vaxstudy.stats.descriptive import compare_categorical, compare_numeric
+from vaxstudy.study.analysis import declared
 from vaxstudy.study.sample import Sample
+from vaxstudy.study.windows import each_window
 
-# No variable's own name has a space.
-_RECENT = "a recent positive"
+# Allowing for one of these says nothing of its relatives: a band of age leaves the years uneven.
+_COARSE = {
+    "prior_infection",
+    "infection_before_start",
+    "age",
+    "age_group",
+    "birth_year",
+    "birth_cohort",
+}
 
 
 class Gap(NamedTuple):
@@ -49,7 +61,9 @@ def balance(evidence: Evidence) -> Iterator[Look]:
         rows = evidence.variables(sample, "after")
         gaps = {r["variable"]: Gap.described(r) for r in rows if r["variable"] not in held}
         names = [name for name in evidence.on_sets(sample) if name in evidence.fitted]
-        if not (evidence.study.is_cohort or evidence.is_blind):
+        if evidence.study.is_cohort:
+            gaps |= _between_arms(evidence, sample)
+        elif not evidence.is_blind:
             # Cases differ from controls in every risk factor, which alone confounds nothing.
             for variable, gap in gaps.items():
                 if gap.size > UNEVEN:
@@ -66,11 +80,32 @@ def balance(evidence: Evidence) -> Iterator[Look]:
 def _unlisted(evidence: Evidence, sample: str, listed: set[str]) -> dict[str, Gap]:
     """What confounds tests so often that it is checked whether or not the study names it."""
     rules = evidence.plan.sample(sample)
-    names = [*evidence.plan.available(["week", "prior_infection", "symptomatic"]), _RECENT]
-    held = {*listed, *rules.matching.exact}
-    held |= set() if rules.matching.within.date is None else {"week"}
+    names = evidence.plan.available(["week", "prior_infection", "symptomatic"])
+    names += [name for name in histories.as_categories(evidence.marts(sample)) if name not in names]
+    # A table's mean leaves out those with no dose, so doses are compared afresh, in bands.
+    held = {*listed} - {*DOSES} | {*rules.matching.exact}
+    held |= {"week"} if "date" in subgroups.matching_factors(rules.matching) else set()
     return {
         name: Gap.with_other(*_links(evidence, sample, name)) for name in names if name not in held
+    }
+
+
+def _between_arms(evidence: Evidence, sample: str) -> dict[str, Gap]:
+    """A cohort's earlier doses and infections, but for those that nobody differs in."""
+    marts = evidence.marts(sample)
+    if not (wanted := histories.as_categories(marts)):
+        return {}
+    columns = ", ".join(f"v{number}" for number in range(len(wanted)))
+    chosen = ", ".join(f"{sql} as v{number}" for number, sql in enumerate(wanted.values()))
+    counts = marts.query(f"""
+        select is_vaccinated, {columns}, count(*) as n
+        from (select is_vaccinated, {chosen} from {marts["cohort_members"]} as records) as chosen
+        group by is_vaccinated, {columns}""")
+    counts["group"] = counts["is_vaccinated"].astype(bool)
+    return {
+        name: _gap(counts.assign(value=counts[f"v{number}"]), is_number=False)
+        for number, name in enumerate(wanted)
+        if counts[f"v{number}"].nunique() > 1
     }
 
 
@@ -80,8 +115,13 @@ def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) ->
     looks = max(len(free), 1)
     sure = [v for v, gap in gaps.items() if gap.size > UNEVEN and gap.p_value * looks < CHANCE]
     left = [variable for variable in sure if variable not in adjusted]
+    harmless = _harmless(evidence, name, left)
+    left = [variable for variable in left if variable not in harmless]
     is_clear = all(gap.upper < LARGE for gap in free)
-    if not is_clear:
+    if harmless:
+        finding = "These differ, but adjusting for them moves the ratios by under 10%: "
+        finding += f"{', '.join(harmless)}."
+    elif not is_clear:
         finding = "The data cannot rule out an imbalance that matters."
     elif sure:
         finding = f"What differs after matching is a covariate or a candidate: {', '.join(sure)}."
@@ -91,17 +131,43 @@ def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) ->
         f"After matching, standardised differences over 0.1 remain in: {', '.join(sure)}. "
         f"Not adjusted for{place(scope)}: {', '.join(left)}.",
         "Match on or adjust for those that bear on both vaccination and the outcome."
-        + f" For {_RECENT}, add `cases: {{no_positive_days_before: 89}}`." * (_RECENT in left),
+        + histories.advice(left, evidence.study.is_cohort),
         f"It is not adjusted for what differs after matching: {', '.join(left)}.",
         Reach(evidence.with_derived(name)),
         # The variables are those of `main`. Other analyses vary its rules by design, and may
         # have covariates that stand for these, or be plainly crude.
         is_aside=not is_lead,
-        is_remark=not is_lead and (bool(adjusted) or evidence.is_crude(name)),
+        is_remark=not is_lead
+        and (bool(_adjusted(evidence, name, crossed=False)) or evidence.is_crude(name)),
     )
     worst = max((gaps[variable].size for variable in sure), default=0)
     p_value = min((gaps[variable].p_value * looks for variable in left), default=1)
     return Look(is_clear, worst, finding, scope, doubt if left else None, p_value)
+
+
+def _harmless(evidence: Evidence, name: str, left: list[str]) -> list[str]:
+    """Those of them that the design or the model may allow for in another form, if it does."""
+    plan, base = evidence.plan, evidence.analyses[name]
+    rules, crossed = plan.sample(base.sample), _crossed(evidence, name)
+    allowed = {*base.covariates, *subgroups.matching_factors(rules.matching)} - _COARSE | crossed
+    related = {family(plan, variable) for variable in allowed}
+    unnamed = (*DOSES, *INFECTION) if rules.is_cohort else DOSES
+    tried = [one for one in left if one in unnamed or family(plan, one) in related]
+    if not tried or evidence.is_blind:
+        return []
+    return [] if histories.moves_estimates(evidence, name, tried, bool(crossed)) else tried
+
+
+def _crossed(evidence: Evidence, name: str) -> set[str]:
+    """The variables that split an analysis's exposure levels, and what they are compared with."""
+    study, grouping = evidence.study, evidence.analyses[name].grouping
+    windows = each_window(study.levels(grouping))
+    return {
+        variable
+        for level, window in windows
+        if study.is_cohort or window.dose == 0 or level == study.reference_of(grouping)
+        for variable in window.where
+    }
 
 
 def _held(sample: Sample) -> set[str]:
@@ -113,7 +179,7 @@ def _held(sample: Sample) -> set[str]:
     return held | ({"age"} if has_ages and sample.matching.controls_per_case != 1 else set())
 
 
-def _adjusted(evidence: Evidence, name: str) -> set[str]:
+def _adjusted(evidence: Evidence, name: str, crossed: bool = True) -> set[str]:
     base = evidence.analyses[name]
     rules, imputed = evidence.plan.sample(base.sample), getattr(base, "impute", None)
     names = {*base.covariates, *([imputed.variable] if imputed else [])}
@@ -121,7 +187,15 @@ def _adjusted(evidence: Evidence, name: str) -> set[str]:
         names.add("symptomatic")
     is_covered = rules.tests.prior_infection.min_days_before < rules.episode.reinfection_days
     if is_covered and "prior_infection" in {*names, *rules.matching.exact}:
-        names.add(_RECENT)
+        names.add(RECENT)
+    if "days_since_positive" in names:
+        names |= {*INFECTION}
+    if crossed and not rules.is_cohort:
+        # Beside such levels a relative would take over their meaning, so a refit could not tell.
+        split = {family(evidence.plan, one) for one in _crossed(evidence, name)}
+        described = (row["variable"] for row in evidence.variables(declared(base.sample), "after"))
+        others = (*described, *DOSES, "prior_infection")
+        names |= {one for one in others if family(evidence.plan, one) in split}
     return names | ({"age", "age_group"} if names & {"age", "age_group"} else set())
 
 
@@ -165,19 +239,24 @@ def _holds_reason(evidence: Evidence, name: str) -> bool:
 def _links(evidence: Evidence, sample: str, variable: str) -> tuple[Gap, Gap]:
     """How a variable differs by the test's result, and among controls by vaccination."""
     marts = evidence.marts(sample)
-    value = marts.value(variable)
-    if variable == _RECENT:
-        days = marts.sample.episode.reinfection_days
-        value = f"case when records.days_since_positive < {days} then 'yes' else 'no' end"
+    bands, study = histories.as_categories(marts), evidence.study
+    value, kind = bands.get(variable), "category"
+    if not value:
+        value, kind = marts.value(variable), marts.kind(variable)
+    is_exposed = marts.is_dosed
+    if study.reference in study.exposure:
+        is_exposed = f"records.exposure <> {marts.literal(study.reference)}"
     counts = marts.query(f"""
         select is_case, is_vaccinated, given, count(*) as n from (
-            select is_case, doses_received > 0 as is_vaccinated, {value} as given
+            select is_case, {is_exposed} as is_vaccinated, {value} as given
             from {marts["matched_sets"]} as records) as chosen
         group by is_case, is_vaccinated, given""")
     counts = counts.astype({"is_case": bool, "is_vaccinated": bool})
     counts = counts.rename(columns={"given": "value"})
+    if kind == "date":
+        counts["value"] = marts.days(counts["value"])
     controls = counts[~counts["is_case"]].reset_index(drop=True)
-    is_number = evidence.plan.variable(variable).kind == "number"
+    is_number = kind != "category"
     return (
         _gap(counts.assign(group=counts["is_case"]), is_number),
         _gap(controls.assign(group=controls["is_vaccinated"]), is_number),

@@ -8,10 +8,11 @@ from scipy.special import bdtrc
 
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
 from vaxstudy.analyses.diagnostics.verdicts import Doubt, Look
+from vaxstudy.analyses.families import OF_DOSES, family
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.study.analysis import ALL, OnSample, declared
-from vaxstudy.study.sample import Sample
-from vaxstudy.study.variables import BUILT_IN
+from vaxstudy.study.plan import Plan
+from vaxstudy.study.variables import BUILT_IN, OF_HISTORY
 
 _OFTEN = 0.1
 # Among so many records, something that 1 in 100 has is all but sure to show. A candidate for
@@ -51,8 +52,8 @@ def missing(evidence: Evidence) -> Iterator[Look]:
                 Reach(analyses),
             )
             yield Look(False, 100, fine, scope, doubt)
-        # A history from events is never missing: it has no record.
-        columns = [one for one in present if one not in evidence.study.covariates]
+        # A history is never missing: it has no record. `days_since` has a finding of its own.
+        columns = [one for one in present if not _is_history(plan, one)]
         if present and not columns:
             yield Look(True, 0, fine, scope)
         for cell, size, gaps in _gaps(evidence.marts(base.sample), base, columns):
@@ -75,6 +76,12 @@ def missing(evidence: Evidence) -> Iterator[Look]:
             yield Look(not often, 100 * most / size, finding, scope | cell, doubts, p_value)
 
 
+def _is_history(plan: Plan, name: str) -> bool:
+    if own := plan.study.covariates.get(name):
+        return not own.of or _is_history(plan, own.of)
+    return plan.is_built_in(name) and name in OF_HISTORY
+
+
 def _gaps(
     marts: Marts, base: OnSample, names: list[str]
 ) -> Iterator[tuple[dict[str, str], int, dict[str, int]]]:
@@ -86,8 +93,9 @@ def _gaps(
         f"s{n}": marts.meets(study.subgroups.get(s, {})) for n, s in enumerate(base.subgroups)
     }
     for number, outcome in enumerate(map(study.outcomes.__getitem__, base.outcomes)):
-        columns[f"o{number}"] = marts.meets(outcome.tests)
-        if outcome.cases:  # Its cases stand for their sets.
+        # A cohort's conditions are on its infections, and every member is followed for them.
+        columns[f"o{number}"] = marts.meets({} if study.is_cohort else outcome.tests)
+        if outcome.cases and not study.is_cohort:  # Its cases stand for their sets.
             columns[f"o{number}"] += f" and records.is_case and {marts.meets(outcome.cases)}"
     given = {f"v{number}": marts.value(name) for number, name in enumerate(names)}
     chosen = ", ".join(f"{sql} as {name}" for name, sql in (columns | given).items())
@@ -113,7 +121,7 @@ def constant(evidence: Evidence) -> Iterator[Look]:
     for sample, names in evidence.samples.items():
         marts = evidence.marts(sample)
         named = dict.fromkeys(one for name in names for one in evidence.analyses[name].covariates)
-        if free := [one for one in plan.available(named) if not _is_fixed(marts.sample, one)]:
+        if free := [one for one in plan.available(named) if not _is_fixed(marts, one)]:
             sizes[sample], flat[sample] = _constant(marts, free)
             varying |= {_source(evidence, one) for one in free if one not in flat[sample]}
     for name, base in evidence.fitted.items():
@@ -129,10 +137,14 @@ def constant(evidence: Evidence) -> Iterator[Look]:
         elif sizes[sample] < (_ENOUGH_FOR_CANDIDATES if chooses else _ENOUGH):
             yield Look(False, None, f"These never vary, but may just be rare: {idle}.", scope)
         else:
+            advice = "Check their columns or code lists against the data"
+            if any(family(plan, one) == OF_DOSES for one in own):
+                advice = (
+                    "Doses are earlier only under `vaccines.study_dose` or `counted_from`. Set one"
+                )
             doubt = Doubt(
                 f"These covariates are the same for everyone{place(scope)}: {idle}.",
-                "They adjust for nothing. Check their columns or code lists against the data, or "
-                "take them out of `adjust_for`.",
+                f"They adjust for nothing. {advice}, or take them out of `adjust_for`.",
                 f"It is not adjusted for what is the same for everyone: {idle}.",
                 Reach(evidence.with_derived(name)),
             )
@@ -142,25 +154,37 @@ def constant(evidence: Evidence) -> Iterator[Look]:
 def _source(evidence: Evidence, name: str) -> object:
     """Covariates that differ only in their window read the same records."""
     covariate = evidence.study.covariates.get(name)
+    if covariate and covariate.of:
+        return _source(evidence, covariate.of)
     return (covariate.codes, covariate.kind) if covariate else name
 
 
-def _is_fixed(sample: Sample, name: str) -> bool:
+def _is_fixed(marts: Marts, name: str) -> bool:
     """Whether the sample's own rules may leave it one value."""
-    if name in sample.factors or any(name in where for where in sample.filters.values()):
+    plan, sample = marts.plan, marts.sample
+    named = [*sample.factors, *(one for where in sample.filters.values() for one in where)]
+    if name in named:
         return True
+    if own := plan.study.covariates.get(name):
+        is_limited = family(plan, name) in {family(plan, one) for one in named}
+        return is_limited or bool(own.of and _is_fixed(marts, own.of))
+    if not plan.is_built_in(name):
+        return False
+    if family(plan, name) == OF_DOSES:
+        # Without `study_dose` or `counted_from` nobody has an earlier dose, which few would expect.
+        return sample.has_earlier_doses
     rules = {
         "test_type": sample.tests.types,
         "reason": sample.tests.ignore_reasons,
         "symptomatic": sample.tests.symptom_window,
     }
     # What needs no column of its own is worked out from dates, which the rules limit in many ways.
-    return bool(rules.get(name)) or (name in BUILT_IN and not BUILT_IN[name].needs)
+    return bool(rules.get(name)) or name in OF_HISTORY or not BUILT_IN[name].needs
 
 
 def _constant(marts: Marts, names: list[str]) -> tuple[int, list[str]]:
     """The sample's size, and those of these that have one value in it."""
-    covariates = marts.plan.study.covariates
+    covariates = {name: marts.plan.study.covariates[name] for name in marts.plan.tallied}
     columns = {f"v{n}": name for n, name in enumerate(names) if name not in covariates}
     tests = "".join(
         f", count(*) = count({value}) and min({value}) = max({value}) as {key}"

@@ -16,7 +16,12 @@ _SIZEABLE = 1000
 
 
 def _who(evidence: Evidence) -> str:
-    return "the vaccinated" if evidence.study.is_cohort else "cases"
+    study = evidence.study
+    if not study.is_cohort:
+        return "cases"
+    if study.comparator:
+        return "recipients of the product under study"
+    return "recipients of the dose under study" if study.has_earlier_doses else "the vaccinated"
 
 
 def _matched(evidence: Evidence, sample: str) -> tuple[int, int]:

@@ -5,30 +5,38 @@ from collections.abc import Iterator
 
 from scipy.special import ndtri
 
+from vaxstudy.analyses.diagnostics.early_levels import (
+    LAST_DAY_OF_A_BOOSTER,
+    early_levels,
+    fair_estimates,
+)
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, cell_of, place
 from vaxstudy.analyses.diagnostics.verdicts import FAIL, MATERIAL, NOTICEABLE, WARN, Doubt, Look
 from vaxstudy.results.tables import Row
-from vaxstudy.study.analysis import declared
+from vaxstudy.study.analysis import ALL, declared
+from vaxstudy.study.schema import Study
+
+_SOONER = " A booster can act from day 7: to rule that out, end this window on day 6."
 
 
 def first_days(evidence: Evidence) -> Iterator[Look]:
     study = evidence.study
     early = {
-        (name, level)
+        (name, level): one
         for name, base in evidence.fitted.items()
-        for level, windows in study.levels(base.grouping).items()
-        if all(window.doses.start == 1 and window.span[-1] <= 13 for window in windows)
+        for level, one in early_levels(evidence.marts(base.sample), base).items()
     }
-    if evidence.estimates and not early:
-        finding = "No exposure level holds only the days before the vaccine can act."
-        advice = "Add a level `{dose: 1, days: [0, 13]}`. A VE other than 0 there shows a bias."
-        yield Look(False, None, finding, advice=advice)
+    if evidence.estimates and not any(one.against for one in early.values()):
+        yield _no_early_level(study, is_unlike=bool(early))
+    order = {name: number for number, name in enumerate(evidence.fitted)}
+    places = {id(row): number for number, row in enumerate(evidence.estimates)}
     rows = [
         row
-        for row in evidence.estimates
-        if (row["analysis"], row["exposure"]) in early
-        and not study.outcomes[row["outcome"]].negative_control
+        for (name, level), one in early.items()
+        for row in fair_estimates(evidence, name, level, one)
+        if not study.outcomes[row["outcome"]].negative_control
     ]
+    rows.sort(key=lambda r: (order[r["analysis"]], r["subgroup"] != ALL, places.get(id(r), 0)))
     checked = dict.fromkeys((row["analysis"], row["outcome"]) for row in rows)
     # An analysis that does not report those days follows the first on its sample that does.
     followers: dict[tuple[str, str], set[str]] = {key: {key[0]} for key in checked}
@@ -43,16 +51,35 @@ def first_days(evidence: Evidence) -> Iterator[Look]:
     crude = set(filter(evidence.is_crude, evidence.fitted))
     for row in rows:
         name, outcome = row["analysis"], row["outcome"]
+        one = early[name, row["exposure"]]
+        is_reference = one.against == study.reference_of(evidence.fitted[name].grouping)
+        how = " after a first dose under study" * one.has_later_doses
+        how += "" if is_reference else f" against {one.against}"
         yield _expect_1(
             row,
-            f"The ratio for {outcome} in {row['exposure']}{place(row)}, before the vaccine "
+            f"The ratio for {outcome} in {row['exposure']}{how}{place(row)}, before the vaccine "
             "can act,",
             "The groups differ in risk for another reason, and the other estimates may be off by "
-            "as much. Match on or adjust for what sets them apart.",
+            "as much. Match on or adjust for what sets them apart." + _SOONER * one.may_act,
             "The groups differ in risk before the vaccine can act.",
             Reach(reached[name, outcome], [outcome], row["product"], row["subgroup"]),
             is_aside=name in crude,
         )
+
+
+def _no_early_level(study: Study, is_unlike: bool) -> Look:
+    if is_unlike:
+        finding = "No level is like those in the days before the vaccine can act, but for the dose."
+        advice = "Give that window the `where` of one group of the undosed."
+        return Look(False, None, finding, advice=advice)
+    finding = "No exposure level holds only the days before the vaccine can act."
+    is_latest = any(window.is_latest for window in study.windows())
+    dose = "latest" if is_latest else study.vaccines.study_dose
+    last = LAST_DAY_OF_A_BOOSTER if study.has_earlier_doses else 13
+    advice = (
+        f"Add a level `{{dose: {dose}, days: [0, {last}]}}`. A VE other than 0 there shows a bias."
+    )
+    return Look(False, None, finding, advice=advice)
 
 
 def negative_controls(evidence: Evidence) -> Iterator[Look]:

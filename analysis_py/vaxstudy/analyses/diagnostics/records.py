@@ -35,11 +35,13 @@ def weeks_without_exposed(evidence: Evidence) -> Iterator[Look]:
         # A release vouches only for the main sample's being large enough to quote a share of.
         size = f"About {5 * round(20 * share)}%" if sample == MAIN else None
         size = size or ("Over a tenth" if share > 0.1 else "At most a tenth")
-        finding = f"{size} of cases are in weeks with no vaccinated person{place(scope)}."
+        has_earlier = evidence.plan.sample(sample).has_earlier_doses
+        nobody = "nobody who has a dose under study" if has_earlier else "no vaccinated person"
+        finding = f"{size} of cases are in weeks with {nobody}{place(scope)}."
         doubt = Doubt(
             finding,
             "Those weeks say nothing of VE. Start the study later, or use `only_weeks_with`.",
-            "Many cases are in weeks with no vaccinated person.",
+            f"Many cases are in weeks with {nobody}.",
             Reach([n for n in names if not getattr(evidence.analyses[n], "only_weeks_with", None)]),
             FAIL if lost > 0.5 else WARN,
         )

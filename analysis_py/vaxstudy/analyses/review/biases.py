@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 from math import sqrt
 
+from vaxstudy.analyses.families import OF_DOSES, OF_INFECTION, family
 from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.findings import STOP_OVER, Finding
 from vaxstudy.study.outcomes import HOSPITAL, Outcome
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.survival import Risks
+from vaxstudy.study.windows import each_window
 
 _OF_CONTROLS = {
     "controls_never_positive": "controls.may_be_cases",
@@ -32,7 +34,7 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         decided = {r["code"]: (r["records"], r["out_of"]) for r in rows if r["sample"] == name}
         sample = _Sample(plan, name, decided)
         own = sample.of_cohort() if plan.study.is_cohort else sample.of_tests()
-        for one in (*own, *sample.of_admissions()):
+        for one in (*own, *sample.of_admissions(), *sample.of_times()):
             alike.setdefault((one.code, one.outcome, one.level), []).append(one)
     for found in alike.values():
         # What holds for every sample is said once, with the first one's figures.
@@ -83,6 +85,30 @@ class _Sample:
             yield from self._excess(
                 "false_negative", "tests", "week_before_positive", "week_before_that"
             )
+        yield from self._of_onsets()
+
+    def _of_onsets(self) -> Iterator[Finding]:
+        """A test without a recent onset is not symptomatic, so such an outcome reads none."""
+        study, names = (
+            self.plan.study,
+            {o for a in self.plan.readers[self.name] for o in a.outcomes},
+        )
+        tests = {name: study.outcomes[name].tests.get("symptomatic") for name in sorted(names)}
+        reading = [name for name, test in tests.items() if not test or test.any_of != ["true"]]
+        for outcome in [None] if len(reading) == len(names) else reading:
+            for code in ("no_onset", "early_onset"):
+                yield from self._found(code, "tests", code, outcome=outcome)
+
+    def of_times(self) -> Iterator[Finding]:
+        """To ask for time since an earlier dose is to ask for one. Not so for an infection."""
+        plan, sample = self.plan, self.plan.sample(self.name)
+        timed = [name for name in sample.selects_by if plan.variable(name).is_days_since]
+        is_meant = all(family(plan, name) == OF_DOSES for name in timed)
+        code = "no_dose_to_time" if is_meant else "no_record_to_time"
+        detail = f"It is {' or '.join(dict.fromkeys(timed))}."
+        yield from (
+            replace(one, detail=detail) for one in self._found(code, None, "no_record_to_time")
+        )
 
     def _variables(self) -> set[str]:
         """Those that bear on an estimate, and are not merely described."""
@@ -101,7 +127,8 @@ class _Sample:
         yield from self._by_default("any_positive", None, "repeat_positive", "episode.new_only")
         if any(one.is_severe or one.event == "positive_test" for one in outcomes.values()):
             for rule, usual in permutations(["only_control_had_it", "only_vaccinated_had_it"]):
-                yield from self._excess("earlier_infection", None, rule, usual)
+                found = self._excess("earlier_infection", None, rule, usual)
+                yield from self._unless_allowed_for(found)
         for name in (name for name, one in outcomes.items() if one.event == "positive_test"):
             for rule, usual in permutations(["vaccinated_test_more", "controls_test_more"]):
                 found = self._excess(rule, None, rule, usual, _NOTICEABLE)
@@ -109,13 +136,31 @@ class _Sample:
         if "tests" not in (self.plan.columns or ["tests"]):
             return
         readers = self.plan.readers[self.name]
-        for name in filter(study.is_dated_by_test, outcomes):
-            if outcomes[name].event == "death":
+        for name, one in outcomes.items():
+            if not (study.is_dated_by_test(name) or one.cases or one.tests):
+                continue
+            if one.event == "death":
                 yield from self._found("untested_death", None, "untested_death", outcome=name)
-            if any(isinstance(one, Risks) and name in one.outcomes for one in readers):
+            if any(isinstance(each, Risks) and name in each.outcomes for each in readers):
                 yield Finding(
                     "competing_infection", study=study.name, sample=self.name, outcome=name
                 )
+
+    def _unless_allowed_for(self, found: Iterator[Finding]) -> Iterator[Finding]:
+        """Where a model has earlier infection in it, `balance` says if that is enough."""
+        plan, study = self.plan, self.plan.study
+        crossed = [name for _, window in each_window(study.levels()) for name in window.where]
+        bases = {name: base for name in plan.running if (base := plan.served(name))}
+        bases = {name: base for name, base in bases.items() if plan.built(base.sample) == self.name}
+        crude = tuple(
+            name
+            for name, base in bases.items()
+            if OF_INFECTION not in {family(plan, one) for one in (*base.covariates, *crossed)}
+        )
+        if len(crude) == len(bases):
+            yield from found
+        elif crude:
+            yield from (replace(one, analyses=crude) for one in found)
 
     def of_admissions(self) -> Iterator[Finding]:
         if not self.plan.counts_admissions(self.name):
