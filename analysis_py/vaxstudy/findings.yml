@@ -486,9 +486,19 @@ adjusted_without_record:
   setting: "Adjust for its bands, in which they are the level `never`: a covariate such as `{of: days_since_positive, bands: [90, 180, 365]}`. Or leave them out under `population.where`."
 covariate_sees_exposure:
   grade: doubt
-  what: A covariate of `kind` dose counts the dose under study itself in these tests, and is matched on, adjusted for or defines a subgroup.
+  what: A covariate of `kind` dose counts the dose under study itself in these tests, and is matched on, adjusted for, or defines a subgroup or a window.
   effect: It takes over part of the vaccine's effect, so VE can be far off.
   setting: "Give it an `until:` before the first dose under study, or use `earlier_doses` and `days_since_earlier_dose`."
+covariate_sees_illness:
+  grade: doubt
+  what: Far more cases than controls have only a recent positive in a covariate of `kind` positive_test, so it counts an earlier test of the same illness.
+  effect: It gives the result away, and VE can be far off.
+  setting: "Give it `min_days_before: 90`, or use `prior_infection`."
+no_earlier_doses:
+  grade: warn
+  what: The study uses a variable of earlier doses, yet every dose is under study, so nobody has one.
+  effect: The variable does nothing, and the reference is those who never had any dose.
+  setting: "Say which doses are under study: `vaccines: {study_dose: 3}`, or `{counted_from: DATE}`."
 reference_not_split:
   grade: doubt
   what: A window has a condition that these tests of the reference level do not meet, and the model does not hold its variable fixed.

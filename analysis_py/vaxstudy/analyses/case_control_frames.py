@@ -13,7 +13,6 @@ import pandas as pd
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.stats.recurrence import Owners
 from vaxstudy.study.analysis import MAIN
-from vaxstudy.study.windows import OTHER
 
 _PERSON = "recurring_person"
 
@@ -33,10 +32,7 @@ def exposed(marts: Marts, mart: str, grouping: str) -> tuple[str, str]:
                 on records.test_id = grouped.test_id
                 and grouped.grouping_name = {marts.literal(grouping)}"""
         exposure = f"coalesce(grouped.exposure, {marts.literal(marts.plan.study.undosed)})"
-    if marts.first_doses_only:
-        is_later = f"records.doses_received > {marts.sample.vaccines.study_dose}"
-        exposure = f"case when {is_later} then '{OTHER}' else {exposure} end"
-    return source, exposure
+    return source, marts.regrouped.format(exposure)
 
 
 def with_owners(

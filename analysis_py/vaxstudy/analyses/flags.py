@@ -7,7 +7,7 @@ no value from the data.
 import re
 from collections.abc import Iterable, Sequence
 
-from vaxstudy.analyses.odds_notes import FACTORS_LEFT_OUT, ONLY_CASES_CHOSEN
+from vaxstudy.analyses.odds_notes import FACTORS_LEFT_OUT, NOT_SPLIT, ONLY_CASES_CHOSEN
 from vaxstudy.findings import Finding, general
 from vaxstudy.results.tables import Results, Row, grouped
 from vaxstudy.study.analysis import MAIN
@@ -33,6 +33,10 @@ _OF_NOTES = {
     FACTORS_LEFT_OUT: (
         "matching_ignored",
         "Its model leaves out a factor that the study matches on.",
+    ),
+    NOT_SPLIT: (
+        "level_not_split",
+        "Its reference is chosen by something that its own level is not.",
     ),
     ONLY_CASES_CHOSEN: (
         "only_cases_chosen",

@@ -22,8 +22,8 @@ class Marts:
     """The sample's."""
     recoded: Mapping[str, str] = field(default_factory=dict)
     """Variables that a model is to take as categories, with the SQL for each."""
-    first_doses_only: bool = False
-    """Tests after a further dose under study are to be in no window."""
+    regrouped: str = "{}"
+    """The SQL of the exposure that a model of tests is to take, around the marts' own."""
 
     @property
     def sample(self) -> Sample:
@@ -43,6 +43,13 @@ class Marts:
 
     def query(self, sql: str) -> pd.DataFrame:
         return self.database.query(sql)
+
+    def counted(self, source: str, condition: str, among: str = "1 = 1") -> tuple[int, int]:
+        """How many rows meet a condition, of how many."""
+        counts = self.query(f"""
+            select count(case when {condition} then 1 end) as n, count(*) as total
+            from {source} where {among}""")
+        return int(counts["n"].iloc[0]), int(counts["total"].iloc[0])
 
     def literal(self, value: str | float | date) -> str:
         return self.database.literal(value)

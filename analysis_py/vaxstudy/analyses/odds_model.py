@@ -9,7 +9,7 @@ import pandas as pd
 from vaxstudy.analyses.covariates import Covariates, spline_columns
 from vaxstudy.analyses.estimates import estimate, no_fit, two_by_two
 from vaxstudy.analyses.fitting import Task, attempt
-from vaxstudy.analyses.odds_notes import PERSONS_RECUR
+from vaxstudy.analyses.odds_notes import PERSONS_RECUR, not_split
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import clogit, logit
 from vaxstudy.stats.effects import Effect, JointTest
@@ -98,9 +98,12 @@ class OddsModel:
                 place = {"subgroup": subgroup, "exposure": name}
                 counts = self._counts(level, reference, group) | {"records_missing": missing}
                 effects = (self._effect(level, reference, group, ci) for ci in analysis.intervals)
+                own = (
+                    [*notes, *not_split(self.task, level)] if reference == self.reference else notes
+                )
                 # A one-sided bound is the same, whichever interval was asked for.
                 for effect in {effect.ci_method: effect for effect in effects}.values():
-                    row = estimate(effect, analysis.model, measure, reference, adjusted_for, notes)
+                    row = estimate(effect, analysis.model, measure, reference, adjusted_for, own)
                     yield "estimates", cell | row | place | counts
         if analysis.interaction:
             yield from self._interactions(cell)

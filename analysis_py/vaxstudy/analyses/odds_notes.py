@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from vaxstudy.analyses import subgroups
+from vaxstudy.analyses.families import family
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.study.analysis import OddsRatios
 from vaxstudy.study.conditions import Where
@@ -10,6 +11,7 @@ from vaxstudy.study.variables import BUILT_IN
 
 ONLY_CASES_CHOSEN = "Only the cases were chosen by"
 FACTORS_LEFT_OUT = "Not adjusted for the matching factors"
+NOT_SPLIT = "Unlike the reference, this level has every value of"
 PERSONS_RECUR = "The interval allows for persons with several tests."
 
 
@@ -34,6 +36,22 @@ def no_interaction_by(variables: Collection[str]) -> list[str]:
         "use `compare`."
     )
     return [text] if variables else []
+
+
+def not_split(task: Task[OddsRatios], level: str) -> list[str]:
+    """Nobody reads the first days after a dose as its VE, and their check makes its own fit."""
+    study, analysis = task.study, task.analysis
+    windows = [one for one in study.levels(analysis.grouping).get(level, []) if one.span[-1] > 13]
+    free = {*subgroups.splitting(study, analysis.grouping)}
+    free -= {name for window in windows for name in window.where}
+    if not (windows and free) or any(window.dose == 0 for window in windows):
+        return []
+    # One variable of a family can stand for another, as `prior_infection` for the days since one.
+    plan, held = task.marts.plan, subgroups.held_fixed(task.marts, analysis)
+    named = {family(plan, name) for window in windows for name in window.where}
+    names = ", ".join(sorted(one for one in free - held if family(plan, one) not in named))
+    text = f"{NOT_SPLIT} {names}, whose effect its VE includes: give its window a `where` too."
+    return [text] if names else []
 
 
 def factors_left_out(task: Task[OddsRatios], conditions: Iterable[Where]) -> list[str]:

@@ -7,10 +7,12 @@ is confounded by the very variable that defines it, and adjusting for that does 
 from collections.abc import Collection
 
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.study.analysis import OnSample
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.sample import Matching
 from vaxstudy.study.schema import Study
 from vaxstudy.study.variables import OF_CASES, OPTIONAL_FURTHER
+from vaxstudy.study.windows import each_window
 
 # Whoever is matched on a key is as good as matched on its value.
 _STANDS_FOR = {
@@ -69,6 +71,24 @@ def matched(marts: Marts, pool: int = 1) -> set[str]:
     # A column of the data's own can have a built-in name, and then implies nothing.
     own = marts.plan.hidden
     return (alike | _bands_of(study, exact - own)) - (own - {*exact, *widths})
+
+
+def held_fixed(marts: Marts, analysis: OnSample) -> set[str]:
+    """The variables within whose values a model of tests compares."""
+    held = adjusted(marts.plan.study, analysis.covariates, analysis.splines)
+    held |= {
+        name for name, test in marts.sample.population.where.items() if len(test.any_of or ()) == 1
+    }
+    return held | (
+        matched(marts) if getattr(analysis, "model", None) == "conditional_logistic" else set()
+    )
+
+
+def splitting(study: Study, grouping: str) -> set[str]:
+    """The variables by which the reference level is only a part of the tests with its doses."""
+    levels = study.levels(grouping)
+    undosed = [window for _, window in each_window(levels) if window.dose == 0]
+    return {name for window in levels.get(study.reference) or undosed for name in window.where}
 
 
 def of_cases_alone(marts: Marts, where: Where) -> list[str]:

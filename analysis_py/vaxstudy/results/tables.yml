@@ -7,7 +7,7 @@ shared:
     <<: *sample
     analysis: [text, The analysis's name in the study file.]
     outcome: [text, The outcome's name in the study file.]
-    product: [text, "The product of dose 1, or `all` if the analysis is not split by it."]
+    product: [text, "The product of the first dose under study, or `all` if the analysis is not split by it."]
     subgroup: [text, "The subgroup, or `all`."]
     exposure: [text, "The exposure level, a cohort's period, or the name of a contrast."]
   effect: &effect
@@ -19,7 +19,7 @@ shared:
     ve_upper: [number, Its upper 95% limit.]
   compared: &compared
     variable: [text, The variable.]
-    level: [text, "The level. Null on the row of the variable as a whole. Values that identify persons are pooled as `(identifiers)`."]
+    level: [text, "The level; for a date, its month. Null on the row of the variable as a whole. Values that identify persons are pooled as `(identifiers)`."]
     first_n: [count, Records in the first group.]
     second_n: [count, Records in the second group.]
     first_percent: [number, The level's share of the first group.]
@@ -49,9 +49,9 @@ tables:
       p_value: [number, "Two-sided, against a ratio of 1."]
       status: *status
       measure: [text, "odds_ratio, hazard_ratio, or case_case_ratio, which has no VE."]
-      reference: [text, The level that the exposure is compared with.]
+      reference: [text, "The level that the exposure is compared with, or a comparator's product."]
       log_ratio_se: [number, The standard error of the log ratio.]
-      sets: [count, Matched sets or pairs in the model.]
+      sets: [count, "Matched sets or pairs in the model. With `dose: latest`, a pair counts for each stretch."]
       informative_sets: [count, "Sets with members in and out of this level; pairs with an event."]
       exposed_cases: [count, "Cases in this level, or events among the vaccinated."]
       unexposed_cases: [count, "Cases in the reference level, or events among the controls."]
@@ -59,9 +59,9 @@ tables:
       unexposed_controls: [count, "Controls in the reference level, or those without an event."]
       records_missing: [count, Records left out because a numeric covariate is missing.]
       exposed_days: [count, Person-days among the vaccinated.]
-      unexposed_days: [count, Person-days among the unvaccinated.]
+      unexposed_days: [count, Person-days among the controls.]
       exposed_rate: [number, "Events in 100,000 person-days among the vaccinated."]
-      unexposed_rate: [number, "Events in 100,000 person-days among the unvaccinated."]
+      unexposed_rate: [number, "Events in 100,000 person-days among the controls."]
       e_value: [number, How strongly a confounder must bear on both sides to explain the ratio.]
       e_value_limit: [number, The same for the limit nearer to 1.]
       adjusted_for: [text, The covariates in the model.]
@@ -127,7 +127,7 @@ tables:
   characteristics:
     description: >
       One row per variable, and per level of a category, comparing two groups. Before and after
-      matching they are cases and controls, or the vaccinated and the unvaccinated. At the stage
+      matching they are cases and controls, or the vaccinated and their controls. At the stage
       `unmatched` they are the cases or vaccinated who were matched, and those who were not.
     columns:
       <<:
@@ -143,7 +143,7 @@ tables:
   model_characteristics:
     description: >
       One row per model of an analysis, variable and level: the records behind its estimates. The
-      groups are cases and controls, or the vaccinated and the unvaccinated who enter a period.
+      groups are cases and controls, or the vaccinated and their controls who enter a period.
       The exposure is `all` if one model has every level.
     columns:
       <<: [*cell, *compared]
@@ -168,7 +168,7 @@ tables:
       One row per week and series that has any record. Eligible tests are split into
       vaccinated_cases, unvaccinated_cases, vaccinated_controls and unvaccinated_controls. A cohort
       has first_doses in its population (earlier ones fall in the first week), and vaccinated_cases
-      and unvaccinated_cases of its first outcome among the pairs.
+      and unvaccinated_cases of its first outcome among the pairs. Only doses under study count.
     columns:
       <<: *sample
       week: [date, The week's first day.]
@@ -236,7 +236,7 @@ tables:
     description: One row per arm and day of a Kaplan-Meier curve of cumulative incidence.
     columns:
       <<: *cell
-      arm: [text, vaccinated or unvaccinated.]
+      arm: [text, "`vaccinated`, or `unvaccinated` for the controls, whatever doses they have had."]
       day: [whole, Days since the period's start.]
       at_risk: [count, Members at risk on that day.]
       events: [count, Events so far.]
@@ -260,7 +260,7 @@ tables:
     description: One row per arm of an estimate that is corrected for misclassified outcomes.
     columns:
       <<: *cell
-      arm: [text, vaccinated or unvaccinated.]
+      arm: [text, "`vaccinated`, or `unvaccinated` for the controls, whatever doses they have had."]
       cases: [count, Cases that the analysis counted.]
       suspected: [count, Possible cases that it did not.]
       missed_cases: [number, True cases that it is estimated to have missed.]
@@ -271,7 +271,7 @@ tables:
     description: One row per arm and measure of a diagnosis code against an outcome.
     columns:
       <<: *cell
-      arm: [text, vaccinated or unvaccinated.]
+      arm: [text, "`vaccinated`, or `unvaccinated` for the controls, whatever doses they have had."]
       measure: [text, "sensitivity, specificity, the positive or negative predictive value, or close_dates: of those that agree, the share within `close_days`."]
       agreeing: [count, Members on whom the two agree.]
       members: [count, Members that the measure is of.]

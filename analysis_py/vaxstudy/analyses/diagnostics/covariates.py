@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 
 from vaxstudy.analyses.diagnostics.evidence import Evidence, Reach, place
 from vaxstudy.analyses.diagnostics.verdicts import Doubt, Look
-from vaxstudy.analyses.families import OF_DOSES, family
+from vaxstudy.analyses.families import family
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.study.analysis import ALL, OnSample, declared
 from vaxstudy.study.plan import Plan
@@ -137,14 +137,10 @@ def constant(evidence: Evidence) -> Iterator[Look]:
         elif sizes[sample] < (_ENOUGH_FOR_CANDIDATES if chooses else _ENOUGH):
             yield Look(False, None, f"These never vary, but may just be rare: {idle}.", scope)
         else:
-            advice = "Check their columns or code lists against the data"
-            if any(family(plan, one) == OF_DOSES for one in own):
-                advice = (
-                    "Doses are earlier only under `vaccines.study_dose` or `counted_from`. Set one"
-                )
             doubt = Doubt(
                 f"These covariates are the same for everyone{place(scope)}: {idle}.",
-                f"They adjust for nothing. {advice}, or take them out of `adjust_for`.",
+                "They adjust for nothing. Check their columns or code lists against the data, or "
+                "take them out of `adjust_for`.",
                 f"It is not adjusted for what is the same for everyone: {idle}.",
                 Reach(evidence.with_derived(name)),
             )
@@ -170,9 +166,6 @@ def _is_fixed(marts: Marts, name: str) -> bool:
         return is_limited or bool(own.of and _is_fixed(marts, own.of))
     if not plan.is_built_in(name):
         return False
-    if family(plan, name) == OF_DOSES:
-        # Without `study_dose` or `counted_from` nobody has an earlier dose, which few would expect.
-        return sample.has_earlier_doses
     rules = {
         "test_type": sample.tests.types,
         "reason": sample.tests.ignore_reasons,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from scipy.special import ndtri
 
 from vaxstudy.analyses.diagnostics.early_levels import (
+    LAST_DAY,
     LAST_DAY_OF_A_BOOSTER,
     early_levels,
     fair_estimates,
@@ -26,8 +27,8 @@ def first_days(evidence: Evidence) -> Iterator[Look]:
         for name, base in evidence.fitted.items()
         for level, one in early_levels(evidence.marts(base.sample), base).items()
     }
-    if evidence.estimates and not any(one.against for one in early.values()):
-        yield _no_early_level(study, is_unlike=bool(early))
+    if evidence.estimates and not early:
+        yield _no_early_level(study)
     order = {name: number for number, name in enumerate(evidence.fitted)}
     places = {id(row): number for number, row in enumerate(evidence.estimates)}
     rows = [
@@ -52,9 +53,7 @@ def first_days(evidence: Evidence) -> Iterator[Look]:
     for row in rows:
         name, outcome = row["analysis"], row["outcome"]
         one = early[name, row["exposure"]]
-        is_reference = one.against == study.reference_of(evidence.fitted[name].grouping)
-        how = " after a first dose under study" * one.has_later_doses
-        how += "" if is_reference else f" against {one.against}"
+        how = "" if one.is_fair else " (first doses under study, against the like with none)"
         yield _expect_1(
             row,
             f"The ratio for {outcome} in {row['exposure']}{how}{place(row)}, before the vaccine "
@@ -67,15 +66,11 @@ def first_days(evidence: Evidence) -> Iterator[Look]:
         )
 
 
-def _no_early_level(study: Study, is_unlike: bool) -> Look:
-    if is_unlike:
-        finding = "No level is like those in the days before the vaccine can act, but for the dose."
-        advice = "Give that window the `where` of one group of the undosed."
-        return Look(False, None, finding, advice=advice)
+def _no_early_level(study: Study) -> Look:
     finding = "No exposure level holds only the days before the vaccine can act."
     is_latest = any(window.is_latest for window in study.windows())
     dose = "latest" if is_latest else study.vaccines.study_dose
-    last = LAST_DAY_OF_A_BOOSTER if study.has_earlier_doses else 13
+    last = LAST_DAY_OF_A_BOOSTER if study.has_earlier_doses else LAST_DAY
     advice = (
         f"Add a level `{{dose: {dose}, days: [0, {last}]}}`. A VE other than 0 there shows a bias."
     )

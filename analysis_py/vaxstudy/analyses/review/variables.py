@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import sqrt
 
 from vaxstudy.analyses import subgroups
 from vaxstudy.analyses.case_control_frames import exposed
+from vaxstudy.analyses.families import OF_DOSES, family
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.findings import Finding
 from vaxstudy.results.database import Database
 from vaxstudy.study.analysis import OnSample
-from vaxstudy.study.covariates import Covariate
+from vaxstudy.study.covariates import NEVER, Covariate, bands
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.windows import OPEN_END, each_window
 
-# No second dose comes this soon, so up to here the first dose is the latest.
-_FIRST_DAYS = 13
+# Hardly any second dose comes this soon, so up to here the first dose is the latest.
+_FIRST_DAYS = 20
+_BEYOND_CHANCE = 3
+"""Standard errors."""
 
 
 def of_study(database: Database, plan: Plan) -> Iterator[Finding]:
@@ -26,17 +30,10 @@ def of_study(database: Database, plan: Plan) -> Iterator[Finding]:
         base = plan.served(name)
         if base:
             marts = Marts(database, plan, base.sample)
-            for check in (_without_record, _doses_under_study, _one_sided, _from_first_dose):
+            for check in _CHECKS:
                 for one in check(marts, base):
                     alike.setdefault(replace(one, study=plan.study.name), []).append(name)
     yield from (replace(one, analyses=tuple(names)) for one, names in alike.items())
-
-
-def _counted(marts: Marts, source: str, condition: str, among: str = "1 = 1") -> tuple[int, int]:
-    counts = marts.query(f"""
-        select count(case when {condition} then 1 end) as n, count(*) as total
-        from {source} where {among}""")
-    return int(counts["n"].iloc[0]), int(counts["total"].iloc[0])
 
 
 def _without_record(marts: Marts, base: OnSample) -> Iterator[Finding]:
@@ -45,26 +42,65 @@ def _without_record(marts: Marts, base: OnSample) -> Iterator[Finding]:
     for name in plan.available(base.covariates):
         about = plan.variable(name)
         if about.is_days_since or (name == "earlier_dose_date" and about.kind == "date"):
-            n, of = _counted(marts, source, f"{marts.value(name)} is null")
+            n, of = marts.counted(source, f"{marts.value(name)} is null")
             if n:
                 yield Finding("adjusted_without_record", f"It is {name}.", None, n, of)
 
 
-def _doses_under_study(marts: Marts, base: OnSample) -> Iterator[Finding]:
-    """In a cohort, every record before time zero is before the dose under study."""
-    study, sample = marts.plan.study, marts.sample
-    names = [*base.covariates, *subgroups.matching_factors(sample.matching)]
+def _held(marts: Marts, base: OnSample) -> list[str]:
+    """The variables within whose values an analysis compares, or that define its levels."""
+    study = marts.plan.study
     groups = (*base.subgroups, *getattr(base, "interaction", []))
-    names += [name for group in groups for name in study.subgroups.get(group, {})]
-    for name in dict.fromkeys(names) if not sample.is_cohort else ():
-        if name in study.covariates and (own := study.covariate(name)).kind == "dose":
-            sees = " or ".join(
-                _sees(marts, own, f"records.{days}")
-                for days in ("days_since_first_dose", "days_since_dose")
-            )
-            n, of = _counted(marts, f"{marts['eligible_tests']} as records", sees, marts.is_dosed)
-            if n:
-                yield Finding("covariate_sees_exposure", f"It is {name}.", "tests", n, of)
+    wheres = [study.subgroups.get(group, {}) for group in groups]
+    wheres += [window.where for _, window in each_window(study.levels(base.grouping))]
+    names = [*base.covariates, *subgroups.matching_factors(marts.sample.matching)]
+    return marts.plan.available(
+        dict.fromkeys([*names, *(one for where in wheres for one in where)])
+    )
+
+
+def _of_kind(marts: Marts, base: OnSample, kind: str) -> dict[str, Covariate]:
+    """None in a cohort, where every earlier record precedes both the dose and the outcome."""
+    study = marts.plan.study
+    own = {name: study.covariate(name) for name in _held(marts, base) if name in study.covariates}
+    return {name: one for name, one in own.items() if one.kind == kind and not study.is_cohort}
+
+
+def _no_earlier_doses(marts: Marts, base: OnSample) -> Iterator[Finding]:
+    plan, study = marts.plan, marts.plan.study
+    for name in dict.fromkeys([*_held(marts, base), *marts.sample.selects_by]):
+        is_counted = name in study.covariates and study.covariate(name).kind
+        if family(plan, name) == OF_DOSES and not (is_counted or marts.sample.has_earlier_doses):
+            yield Finding("no_earlier_doses", f"It is {name}.")
+
+
+def _doses_under_study(marts: Marts, base: OnSample) -> Iterator[Finding]:
+    for name, own in _of_kind(marts, base, "dose").items():
+        clocks = ("records.days_since_first_dose", "records.days_since_dose")
+        sees = " or ".join(_sees(marts, own, days) for days in clocks)
+        n, of = marts.counted(f"{marts['eligible_tests']} as records", sees, marts.is_dosed)
+        if n:
+            yield Finding("covariate_sees_exposure", f"It is {name}.", "tests", n, of)
+
+
+def _same_illness(marts: Marts, base: OnSample) -> Iterator[Finding]:
+    """A recent infection protects, so if more cases than controls have one, it is this one."""
+    for name, own in _of_kind(marts, base, "positive_test").items():
+        value, source = marts.value(name), f"{marts['eligible_tests']} as records"
+        if own.days_since:
+            has = f"{value} <> '{NEVER}'" if own.cuts else f"{value} is not null"
+        else:
+            none = "false" if own.is_flag else bands(own.cuts)[0][2]
+            has = f"{value} <> '{none}'" if own.cuts else f"{value} > 0"
+        is_recent = f"{has} and {marts.value('prior_infection')} = 'false'"
+        (n, cases), (usual, controls) = (
+            marts.counted(source, is_recent, f"{word} records.is_case") for word in ("", "not")
+        )
+        scale = cases / max(controls, 1)
+        # Twice as many, since cases and controls also differ in when they were tested.
+        excess = n - 2 * usual * scale
+        if controls and excess > _BEYOND_CHANCE * sqrt(n + usual * (2 * scale) ** 2):
+            yield Finding("covariate_sees_illness", f"It is {name}.", "tests", n, cases)
 
 
 def _sees(marts: Marts, covariate: Covariate, days: str) -> str:
@@ -72,7 +108,7 @@ def _sees(marts: Marts, covariate: Covariate, days: str) -> str:
     tests = ["{} between {} and {}".format(days, *covariate.look_back)]
     for sign, limit in ((">=", covariate.since), ("<=", covariate.until)):
         if limit:
-            dose_date = f"records.index_date - cast({days} as integer)"
+            dose_date = f"{marts.value('date')} - cast({days} as integer)"
             tests.append(f"{dose_date} {sign} {marts.literal(limit)}")
     return f"({' and '.join(tests)})"
 
@@ -84,17 +120,13 @@ def _one_sided(marts: Marts, base: OnSample) -> Iterator[Finding]:
     windows = [window for _, window in each_window(levels)]
     if sample.is_cohort or not any(window.where for window in windows):
         return
-    held = subgroups.adjusted(study, base.covariates, base.splines)
-    if getattr(base, "model", None) == "conditional_logistic":
-        held |= subgroups.matched(marts)
-    splitting = levels.get(reference) or [window for window in windows if window.dose == 0]
-    held |= {name for window in splitting for name in window.where}
+    held = subgroups.held_fixed(marts, base) | subgroups.splitting(study, base.grouping)
     source, exposure = exposed(marts, "eligible_tests", base.grouping)
     is_reference, worst = f"{exposure} = {marts.literal(reference)}", dict[str, tuple[int, int]]()
     for window in (window for window in windows if window.dose != 0):
         for name in window.where.keys() - held:
             fails = f"not {marts.meets({name: window.where[name]})}"
-            worst[name] = max(worst.get(name, (0, 0)), _counted(marts, source, fails, is_reference))
+            worst[name] = max(worst.get(name, (0, 0)), marts.counted(source, fails, is_reference))
     for name, (n, of) in sorted(worst.items()):
         if n:
             yield Finding("reference_not_split", f"It is {name}.", "tests", n, of)
@@ -108,7 +140,7 @@ def _from_first_dose(marts: Marts, base: OnSample) -> Iterator[Finding]:
         if window.is_open and _FIRST_DAYS < window.span[-1] < OPEN_END
         if level in (base.levels or levels)
     }
-    if not closed:
+    if not closed or marts.sample.comparator:
         return
     if marts.sample.is_cohort:
         n, of = _further_doses(marts, min(window.doses.start for window in closed.values()))
@@ -119,7 +151,7 @@ def _from_first_dose(marts: Marts, base: OnSample) -> Iterator[Finding]:
             f"({inside[name]} and records.doses_received > {window.doses.start})"
             for name, window in closed.items()
         )
-        n, of = _counted(marts, source, further, " or ".join(inside.values()))
+        n, of = marts.counted(source, further, " or ".join(inside.values()))
     if n:
         yield Finding("timed_from_first_dose", f"It concerns {', '.join(closed)}.", None, n, of)
 
@@ -134,3 +166,13 @@ def _further_doses(marts: Marts, dose: int) -> tuple[int, int]:
         group by dose_number""")
     given = dict(zip(days["dose_number"], map(int, days["n"]), strict=True))
     return min(given.get(dose + 1, 0), given.get(dose, 0)), given.get(dose, 0)
+
+
+_CHECKS = (
+    _without_record,
+    _no_earlier_doses,
+    _doses_under_study,
+    _same_illness,
+    _one_sided,
+    _from_first_dose,
+)
