@@ -56,7 +56,8 @@ class Finding:
     sample: str | None = None
     outcome: str | None = None
     analyses: tuple[str, ...] = ()
-    """These three narrow the estimates that it concerns."""
+    levels: tuple[str, ...] = ()
+    """These four narrow the estimates that it concerns."""
 
     @property
     def kind(self) -> Kind:

@@ -204,6 +204,18 @@ def test_few_values_make_a_smaller_spline_and_say_so():
     assert (row.status, row.note) == ("ok", "Dropped, as they never vary within sets: date.")
 
 
+def test_a_level_with_no_case_leaves_a_splines_fit_as_it_was():
+    frame = records().assign(region=np.tile(["north", "south"], 450))
+    frame.loc[~frame.is_case & (frame.age % 7 == 0), "region"] = "west"
+    frame.loc[~frame.is_case, "person_id"] = "p" + (frame.index[~frame.is_case] % 200).astype(str)
+    analysis = MATCHED | {"adjust_for": [{"spline": "age", "df": 1}, "region"]}
+    row = fitted(of_tests(frame, analysis)).loc["two"]
+    wanted = clogit("is_case ~ exposure + age + region", frame, "set_id", cluster="person_id")
+    assert [row.ratio, row.log_ratio_se] == pytest.approx(
+        [wanted.ve("two").ratio, wanted.ve("two").se]
+    )
+
+
 def test_an_imputed_model_keeps_its_spline():
     frame = records().assign(region=np.tile(["north", "south"], 450))
     analysis = UNMATCHED | {"adjust_for": [*SPLINES, "region"]}

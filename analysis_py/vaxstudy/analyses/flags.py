@@ -77,6 +77,7 @@ def attach(plan: Plan, results: Results, found: Sequence[Finding]) -> None:
         for one in (one for one in told if _is_of(one, rows[0])):
             needs = _needs(one)
             concerned = (r for r in rows if needs <= reads or needs <= _of_subgroup(plan, r))
+            concerned = (r for r in concerned if not one.levels or r["exposure"] in one.levels)
             mark(concerned, None if one.code in _CHOSEN else one.code, general(one.code))
         is_crude = name != MAIN and not getattr(study.base(name), "covariates", None)
         for words, (code, caution) in _OF_NOTES.items():

@@ -77,9 +77,13 @@ class OddsModel:
         formula = f"is_case ~ {' + '.join(columns)}"
         kept = [name for name in ("is_case", "n", "set_number") if name in self.frame]
         data = pd.DataFrame(columns | {name: self.frame[name].to_numpy() for name in kept})
-        if "set_number" in data:
-            return clogit(formula, data, "set_number", "n", self.analysis.firth, self.owners)
-        return logit(formula, data, "n", self.analysis.firth, self.owners)
+        if "set_number" not in data:
+            return logit(formula, data, "n", self.analysis.firth, self.owners)
+        owners = self.owners
+        if self.analysis.splines and not self.analysis.firth:
+            informs = _in_levels_with_cases(data)
+            data, owners = data[informs], owners.among(informs)
+        return clogit(formula, data, "set_number", "n", self.analysis.firth, owners)
 
     def results(self, cell: Row, missing: int, on_rows: list[str]) -> Iterator[TableRow]:
         analysis = self.analysis
@@ -154,3 +158,17 @@ class OddsModel:
                 "hypothesis_tests",
                 cell | {"exposure": name, "test": "interaction"} | asdict(test),
             )
+
+
+def _in_levels_with_cases(data: pd.DataFrame) -> np.ndarray:
+    """A covariate's level with no case runs off to odds of 0, where its controls count for nothing.
+
+    Leaving them out gives the same fit in a fraction of the steps, which are slow with a spline.
+    """
+    informs, is_case = np.ones(len(data), bool), data["is_case"].to_numpy(bool)
+    for _, values in data.select_dtypes("category").items():
+        codes = values.cat.codes.to_numpy()
+        has_case = np.bincount(codes, is_case) > 0
+        if has_case.sum() > 1:
+            informs &= has_case[codes]
+    return informs

@@ -72,11 +72,12 @@ def _is_fair(marts: Marts, base: OnSample, level: str) -> bool:
         return True
     source, exposure = exposed(marts, "eligible_tests", base.grouping)
     meets = " or ".join(marts.meets(window.where) for window in levels[level])
-    unlike = marts.query(f"""
-        select count(*) as n from {source}
-        where not ({marts.is_dosed}) and ({exposure} = {marts.literal(study.undosed)}) <> ({meets})
-        """)
-    return not unlike["n"].iloc[0]
+    is_unlike = f"({exposure} = {marts.literal(study.undosed)}) <> ({meets})"
+    is_either = (
+        f"not ({marts.is_dosed}) and ({exposure} = {marts.literal(study.undosed)} or {meets})"
+    )
+    unlike, either = marts.counted(source, is_unlike, is_either)
+    return unlike <= _FEW * either
 
 
 def _is_later(marts: Marts) -> str:

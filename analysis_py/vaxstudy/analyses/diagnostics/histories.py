@@ -24,6 +24,7 @@ from vaxstudy.study.plan import Plan
 RECENT = "a recent positive"
 DOSES, INFECTION = ("earlier_doses", "days_since_earlier_dose"), ("prior_infection", RECENT)
 _BANDS = (90, 180, 270, 365)
+_UNFORESEEN = 0.02
 
 
 def as_categories(marts: Marts) -> dict[str, str]:
@@ -60,12 +61,16 @@ def moves_estimates(evidence: Evidence, name: str, left: Collection[str], crosse
     """
     base = evidence.analyses[name]
     marts = evidence.marts(base.sample)
+    # `prior_infection` adds nothing to bands of the days since a positive, and a fit can be slow.
+    if not (left := [variable for variable in left if not _is_implied(marts, base, variable)]):
+        return False
     recoded = {_variable(v): sql for v, sql in as_categories(marts).items() if v in left}
     marts = replace(marts, recoded=recoded)
     source = Cohort(marts) if evidence.study.is_cohort else marts
     own = _own_terms(evidence.plan, base, left)
     subgroups = [ALL] if ALL in base.subgroups else base.subgroups
-    for outcome in base.followed:
+    # Further outcomes of tests are as a rule some of the first one's cases.
+    for outcome in base.followed if evidence.study.is_cohort else base.followed[:1]:
         before, after = (
             refitted(name, base, source, outcomes=[outcome], subgroups=subgroups, adjust_for=terms)
             for terms in (own, [*own, *map(_variable, left)])
@@ -73,6 +78,30 @@ def moves_estimates(evidence: Evidence, name: str, left: Collection[str], crosse
         if _mean_move(before, after, crossed) > NOTICEABLE:
             return True
     return False
+
+
+def _is_implied(marts: Marts, base: OnSample, variable: str) -> bool:
+    """Whether the model's related categories all but settle a history's value."""
+    plan, value = marts.plan, as_categories(marts).get(variable)
+    related = [
+        marts.value(name)
+        for name in plan.available(base.covariates)
+        if family(plan, name) == family(plan, variable)
+        and marts.kind(name) == "category"
+        and name not in plan.tallied
+    ]
+    if not (value and related):
+        return False
+    keys = [f"v{number}" for number in range(len(related))]
+    chosen = ", ".join(f"{sql} as {key}" for key, sql in zip(keys, related, strict=True))
+    mart = marts["cohort_members" if marts.sample.is_cohort else "eligible_tests"]
+    counts = marts.query(f"""
+        select {", ".join(keys)}, given, count(*) as n
+        from (select {chosen}, {value} as given from {mart} as records) as chosen
+        group by {", ".join(keys)}, given""")
+    total, usual = counts["n"].sum(), counts.groupby("given")["n"].sum().max()
+    foreseen = counts.groupby(keys, dropna=False)["n"].max().sum()
+    return bool(total - foreseen <= _UNFORESEEN * (total - usual))
 
 
 def _own_terms(plan: Plan, base: OnSample, left: Collection[str]) -> list[object]:

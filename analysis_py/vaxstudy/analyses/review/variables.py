@@ -153,7 +153,8 @@ def _from_first_dose(marts: Marts, base: OnSample) -> Iterator[Finding]:
         )
         n, of = marts.counted(source, further, " or ".join(inside.values()))
     if n:
-        yield Finding("timed_from_first_dose", f"It concerns {', '.join(closed)}.", None, n, of)
+        detail = f"It concerns {', '.join(closed)}."
+        yield Finding("timed_from_first_dose", detail, None, n, of, levels=tuple(closed))
 
 
 def _further_doses(marts: Marts, dose: int) -> tuple[int, int]:
