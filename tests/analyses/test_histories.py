@@ -122,16 +122,17 @@ def test_a_cohorts_arms_are_compared_in_each_history(history, line):
 
 
 def test_an_imbalance_that_moves_nothing_is_no_warning():
-    idle = of_cohort(pairs(INFECTED, (0.4, 0.1), ratio=1))
+    idle = of_cohort(pairs(INFECTED, (0.4, 0.32), ratio=1))
     adjusted = of_cohort(pairs(DOSED, (0.4, 0.1)), adjust_for="earlier_doses")
     for own in (idle, adjusted):
         row, estimates = checked("balance", own)
-        assert row["verdict"] == "inconclusive" and "by under 10%" in row["finding"]
+        assert row["verdict"] != "warn" and "by under 10%" in row["finding"]
         assert estimates["flags"].isna().all()
 
 
-def test_arms_that_share_no_history_are_warned_of():
-    assert checked("balance", of_cohort(pairs(DOSED, (0, 1))))[0]["verdict"] == "warn"
+@pytest.mark.parametrize(("shares", "ratio"), [((0.4, 0.1), 1), ((0.2, 0.13), 10)])
+def test_an_imbalance_warns_if_it_is_large_or_moves_the_ratio(shares, ratio):
+    assert checked("balance", of_cohort(pairs(DOSED, shares, ratio)))[0]["verdict"] == "warn"
 
 
 EARLY, LATE = {"dose": 1, "days": [0, 6]}, {"dose": 1, "days": [7, None]}

@@ -115,7 +115,7 @@ def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) ->
     looks = max(len(free), 1)
     sure = [v for v, gap in gaps.items() if gap.size > UNEVEN and gap.p_value * looks < CHANCE]
     left = [variable for variable in sure if variable not in adjusted]
-    harmless = _harmless(evidence, name, left)
+    harmless = _harmless(evidence, name, {variable: gaps[variable] for variable in left})
     left = [variable for variable in left if variable not in harmless]
     is_clear = all(gap.upper < LARGE for gap in free)
     if harmless:
@@ -145,13 +145,16 @@ def _balance(evidence: Evidence, name: str, scope: Row, gaps: dict[str, Gap]) ->
     return Look(is_clear, worst, finding, scope, doubt if left else None, p_value)
 
 
-def _harmless(evidence: Evidence, name: str, left: list[str]) -> list[str]:
+def _harmless(evidence: Evidence, name: str, left: dict[str, Gap]) -> list[str]:
     """Those of them that the design or the model may allow for in another form, if it does."""
     plan, base = evidence.plan, evidence.analyses[name]
     rules, crossed = plan.sample(base.sample), _crossed(evidence, name)
     allowed = {*base.covariates, *subgroups.matching_factors(rules.matching)} - _COARSE | crossed
     related = {family(plan, variable) for variable in allowed}
-    unnamed = (*DOSES, *INFECTION) if rules.is_cohort else DOSES
+    unnamed = [*DOSES]
+    if rules.is_cohort:
+        # Arms that are far apart are at fault even if two biases happen to cancel.
+        unnamed = [one for one in (*DOSES, *INFECTION) if one in left and left[one].size <= LARGE]
     tried = [one for one in left if one in unnamed or family(plan, one) in related]
     if not tried or evidence.is_blind:
         return []

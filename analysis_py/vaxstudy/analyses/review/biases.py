@@ -21,6 +21,10 @@ _OF_CONTROLS = {
     "controls_limited": "controls.per_person",
     "controls_not_at_risk": "controls.while_at_risk",
 }
+_RANDOM = (
+    "A random choice is no cure: those who test often are still found as cases more often, and "
+    "count no more as controls."
+)
 _BEYOND_CHANCE = 3
 """Standard errors."""
 _NOTICEABLE = 1.1
@@ -71,7 +75,9 @@ class _Sample:
         study = self.plan.study
         chosen = [rule for rule, key in _OF_CONTROLS.items() if study.writes(self.name, key)]
         yield from self._found("control_rule", "tests", *(_OF_CONTROLS.keys() - chosen))
-        yield from self._found("chosen_control_rule", "tests", *chosen)
+        detail = _RANDOM * (self.plan.sample(self.name).controls.choose == "random")
+        for one in self._found("chosen_control_rule", "tests", *chosen):
+            yield replace(one, detail=detail)
         is_chosen = study.writes(self.name, "vaccines.other_products")
         code = "chosen_product_rule" if is_chosen else "other_product_at_any_time"
         yield from self._found(code, "tests", "later_product")
