@@ -59,6 +59,11 @@ class Finding:
     levels: tuple[str, ...] = ()
     """These four narrow the estimates that it concerns."""
 
+    def __post_init__(self) -> None:
+        # JSON gives them back as lists, and a finding must be hashable.
+        for name in ("analyses", "levels"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
     @property
     def kind(self) -> Kind:
         return kinds()[self.code]

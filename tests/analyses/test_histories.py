@@ -1,5 +1,7 @@
 """Checks and findings on earlier doses, earlier infection and crossed windows, on marts by hand."""
 
+import json
+from dataclasses import asdict
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +16,7 @@ from vaxstudy.analyses.diagnostics.evidence import Evidence
 from vaxstudy.analyses.diagnostics.verdicts import settle
 from vaxstudy.analyses.flags import attach
 from vaxstudy.analyses.review import biases, variables
+from vaxstudy.findings import Finding, ranked
 from vaxstudy.results.tables import Results
 
 SEASON = {"format": 2, "vaccines": {"counted_from": "2021-01-01"}}
@@ -274,6 +277,11 @@ def test_a_condition_on_the_dosed_alone_warns_unless_it_is_held(adjust_for):
 def test_waning_from_the_first_dose_warns(dose, last, is_warned):
     own = of_tests(with_second_doses(), exposure={"full": {"dose": dose, "days": [7, last]}})
     assert ("timed_from_first_dose" in warnings(own)) == is_warned
+
+
+def test_a_finding_survives_being_stored():
+    found = Finding("timed_from_first_dose", analyses=("main",), levels=("full",))
+    assert ranked([found, Finding(**json.loads(json.dumps(asdict(found))))]) == [found]
 
 
 def ruled(own, **records):

@@ -189,6 +189,8 @@ def _adjusted(evidence: Evidence, name: str, crossed: bool = True) -> set[str]:
     if all("symptomatic" in evidence.study.outcomes[outcome].tests for outcome in base.outcomes):
         names.add("symptomatic")
     is_covered = rules.tests.prior_infection.min_days_before < rules.episode.reinfection_days
+    # A cohort's vaccinees put off their dose, so their infections are older than the controls'.
+    is_covered &= not rules.is_cohort
     if is_covered and "prior_infection" in {*names, *rules.matching.exact}:
         names.add(RECENT)
     if "days_since_positive" in names:
