@@ -33,7 +33,7 @@ def tests(
 ) -> pd.DataFrame:
     rng, size = streams.main, len(people.age)
     tested = infections[infections["noticed"] & ~infections["missed"]]
-    of_infections = _swabs(
+    of_infections = swabs(
         rng,
         tested["person"].to_numpy(),
         tested["date"].to_numpy(),
@@ -48,7 +48,7 @@ def tests(
 
     person = arrivals(rng, people.testing * scenario.tests_per_person)
     date = DAYS[choose(rng, scenario.model.daily_testing(), len(person))]
-    others = _swabs(rng, person, date, rng.random(len(person)) < 0.5, 1 - scenario.specificity)
+    others = swabs(rng, person, date, rng.random(len(person)) < 0.5, 1 - scenario.specificity)
 
     parts = [of_infections.assign(variant=variant), repeats, others]
     table = pd.concat([*parts, _serology(rng, size, infections)], ignore_index=True)
@@ -61,7 +61,7 @@ def tests(
     return table
 
 
-def _swabs(
+def swabs(
     rng: Generator,
     person: np.ndarray,
     date: np.ndarray,
@@ -119,7 +119,7 @@ def _screening(
     ill = (infections["person"] * NEVER + infections["date"]).to_numpy()
     is_ill = np.isin(person * NEVER + date, ill[:, None] + np.arange(_DAYS_POSITIVE), kind="sort")
     positive = np.where(is_ill, scenario.sensitivity, 1 - scenario.specificity)
-    swabs = _swabs(rng, person, date, np.zeros(len(person), bool), positive)
-    swabs.loc[:, "test_type"] = "pcr"
-    swabs.loc[:, "reason"] = "routine"
-    return swabs
+    weekly = swabs(rng, person, date, np.zeros(len(person), bool), positive)
+    weekly.loc[:, "test_type"] = "pcr"
+    weekly.loc[:, "reason"] = "routine"
+    return weekly

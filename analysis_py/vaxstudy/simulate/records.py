@@ -20,7 +20,7 @@ from vaxstudy.simulate.draws import (
 from vaxstudy.simulate.population import Doses, People
 from vaxstudy.simulate.scenario import Scenario
 
-_REGIONS = ["north", "east", "south", "west"]
+REGIONS = ["north", "east", "south", "west"]
 _RACES = {"a": 0.5, "b": 0.35, "c": 0.13, None: 0.02}
 _OCCUPATIONS = {"nurse": 0.45, "doctor": 0.2, "support": 0.35}
 _UNRELATED_DIAGNOSES = ["S72.0", "I21.9", "K35.8", "N39.0", "I50.0 E11.9", "K80.2 I10"]
@@ -31,7 +31,7 @@ def persons(
 ) -> pd.DataFrame:
     size = len(people.age)
     region = 2 * people.area + rng.integers(0, 2, size)
-    neighbourhoods = [f"{name}_{number}" for name in _REGIONS for number in (1, 2)]
+    neighbourhoods = [f"{name}_{number}" for name in REGIONS for number in (1, 2)]
     nationality = 2 * people.area + (rng.random(size) < 0.25)
     occupation = np.where(people.healthcare_worker, choose(rng, _OCCUPATIONS.values(), size), -1)
     return pd.DataFrame(
@@ -39,7 +39,7 @@ def persons(
             "person": np.arange(size),
             "birth_date": people.birth,
             "sex": labelled(rng.integers(0, 2, size), ["female", "male"]),
-            "region": labelled(region, _REGIONS),
+            "region": labelled(region, REGIONS),
             "enrol_start": people.enrol_start,
             "enrol_end": np.where(death < NEVER, NEVER, people.enrol_end),
             "death_date": death,

@@ -21,6 +21,7 @@ from vaxstudy.simulate.events import events
 from vaxstudy.simulate.infections import draw_infections, first_date
 from vaxstudy.simulate.laboratory import tests
 from vaxstudy.simulate.population import draw_doses, draw_people
+from vaxstudy.simulate.programme_records import draw_programme
 from vaxstudy.simulate.scenario import Scenario
 from vaxstudy.simulate.truth import truth_table
 from vaxstudy.study.input_tables import is_simulated
@@ -103,7 +104,11 @@ def _blocks(persons: int, seed: int, scenario: Scenario) -> Iterator[tuple[str, 
     total, tests_so_far = persons * scenario.replicates, 0
     for start in range(0, total, _BLOCK):
         numbers = np.arange(start, min(start + _BLOCK, total))
-        frames = _draw(Streams(seed, start), len(numbers), scenario)
+        streams, size = Streams(seed, start), len(numbers)
+        if scenario.has_past:
+            frames, last = draw_programme(streams.main, size, scenario), scenario.followed.days[-1]
+        else:
+            frames, last = _draw(streams, size, scenario), LAST_DAY
         if scenario.replicates > 1:
             # Persons are independent of each other, so any split gives independent registries.
             frames["persons"]["replicate"] = 1 + numbers[frames["persons"]["person"]] // persons
@@ -114,7 +119,7 @@ def _blocks(persons: int, seed: int, scenario: Scenario) -> Iterator[tuple[str, 
                 serials = tests_so_far + np.arange(len(frame))
                 columns = {"test_id": _identifiers(f"{scenario.id_prefix}T", serials)} | columns
                 tests_so_far += len(frame)
-            yield name, pa.table(columns | {column: _to_arrow(frame[column]) for column in frame})
+            yield name, pa.table(columns | {each: _to_arrow(frame[each], last) for each in frame})
 
 
 def _draw(streams: Streams, size: int, scenario: Scenario) -> dict[str, pd.DataFrame]:
@@ -165,9 +170,9 @@ def _identifiers(prefix: str, numbers: np.ndarray) -> pa.Array:
     return pc.binary_join_element_wise(prefix, digits, "")
 
 
-def _to_arrow(column: pd.Series) -> pa.Array:
+def _to_arrow(column: pd.Series, last_day: int) -> pa.Array:
     if str(column.name).endswith(("_date", "_start", "_end")):
         days = column.to_numpy(np.int32)
-        return pa.array(days, pa.date32(), mask=days > LAST_DAY)
+        return pa.array(days, pa.date32(), mask=days > last_day)
     values = pa.array(column)
     return values.cast(pa.string()) if pa.types.is_dictionary(values.type) else values

@@ -7,6 +7,14 @@ from typing import Any
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.simulate.diseases import DISEASES, Disease
+from vaxstudy.simulate.programmes import ADULT, PROGRAMMES, Programme
+
+# A programme fixes the rest itself.
+_WITH_A_PROGRAMME = (
+    *("programme", "ve", "severe_ve", "incidence", "fatality", "tests_per_person"),
+    *("healthy_vaccinee", "care_seekers", "lost_doses", "sensitivity", "specificity"),
+    *("replicates", "id_prefix"),
+)
 
 
 def _switch(default: Any, meaning: str, between: tuple[float, float] | None = None) -> Any:
@@ -61,6 +69,10 @@ class Scenario:
     max_age: int = _switch(89, "the highest age on 2021-01-01", (1, 89))
     healthcare_workers: float = _switch(0.2, "their share of those aged 20 to 64", (0, 1))
     fatality: float = _switch(0.25, "share of admissions for the disease that end in death", (0, 1))
+    programme: str = _switch(
+        "primary",
+        f"primary, or one in people with earlier doses and infections: {', '.join(PROGRAMMES)}",
+    )
 
     def __post_init__(self) -> None:
         for switch in fields(self):
@@ -71,6 +83,8 @@ class Scenario:
                 )
         if self.disease not in DISEASES:
             raise InputError(f"disease is '{self.disease}'. {suggest(self.disease, DISEASES)}")
+        if self.has_past:
+            self._check_programme()
         if self.delta_ve is not None and (self.ve is None or "delta" not in self.model.variants):
             raise InputError("delta_ve needs the disease covid, and ve for the other variants.")
         if self.severe_ve is not None and (
@@ -84,6 +98,36 @@ class Scenario:
         if not re.fullmatch(r"[\w.-]*", self.id_prefix):
             raise InputError(f"id_prefix is '{self.id_prefix}'. Use letters, digits, _, . and -.")
 
+    def _check_programme(self) -> None:
+        if self.programme not in PROGRAMMES:
+            choices = ["primary", *PROGRAMMES]
+            raise InputError(f"programme is '{self.programme}'. {suggest(self.programme, choices)}")
+        usable = _WITH_A_PROGRAMME + (() if self.followed.births else ("min_age", "max_age"))
+        for switch in fields(self):
+            if switch.name not in usable and getattr(self, switch.name) != switch.default:
+                raise InputError(
+                    f"{switch.name} does not work with the programme {self.programme}. "
+                    f"These do: {', '.join(usable[1:])}."
+                )
+        if self.max_age < ADULT:
+            raise InputError(
+                f"max_age is {self.max_age}, but the programme {self.programme} is for adults."
+            )
+
+    @property
+    def has_past(self) -> bool:
+        """Whether it is one of the programmes in people with earlier doses and infections."""
+        return self.programme != "primary"
+
+    @property
+    def followed(self) -> Programme:
+        return PROGRAMMES[self.programme]
+
     @property
     def model(self) -> Disease:
+        if self.has_past:
+            raise InputError(
+                f"This works for the programme primary only. For {self.programme}, "
+                "read the truth from truth_table, or truth.csv."
+            )
         return DISEASES[self.disease]

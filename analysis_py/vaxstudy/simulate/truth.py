@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from vaxstudy.errors import InputError, suggest
+from vaxstudy.simulate.programmes import AFTER_INFECTION
 from vaxstudy.simulate.scenario import Scenario
 
 INFECTION, SEVERE = 0, 1
@@ -18,6 +19,9 @@ OUTCOMES = {
 }
 # Of infections that break through, the share of severe ones that a vaccine turns mild.
 _MILDER = 0.55
+EARLIER_INFECTION = "earlier infection"
+"""Stands for the product in a programme's rows for the protection that an infection leaves."""
+_KEYS = ["outcome", "variant", "product", "dose", "first_day", "last_day"]
 
 
 def window_starts(scenario: Scenario) -> list[int]:
@@ -52,15 +56,50 @@ def window_of(scenario: Scenario, days_since_dose: np.ndarray) -> np.ndarray:
 
 def truth_table(scenario: Scenario) -> pd.DataFrame:
     """VE in percent by outcome, variant, last product, doses and days since the last dose."""
-    model, starts = scenario.model, window_starts(scenario)
-    windows = zip(starts, [*(start - 1 for start in starts[1:]), None], strict=True)
+    if scenario.has_past:
+        return _programme_truth(scenario)
+    model, windows = scenario.model, _windows(window_starts(scenario))
     keys = combinations(["infection", "severe"], model.variants, model.products, DOSES, windows)
-    table = pd.DataFrame(
-        [(*key[:-1], *key[-1]) for key in keys],
-        columns=["outcome", "variant", "product", "dose", "first_day", "last_day"],
-    )
+    table = pd.DataFrame([(*key[:-1], *key[-1]) for key in keys], columns=_KEYS)
     ve = 100 * (1 - risk_grid(scenario)[:, :, :, 1:].ravel())
     return table.astype({"last_day": "Int64"}).assign(ve=ve.round(8))
+
+
+def _windows(starts: list[int]) -> list[tuple[int, int | None]]:
+    return list(zip(starts, [*(start - 1 for start in starts[1:]), None], strict=True))
+
+
+def studied_ratios(scenario: Scenario) -> np.ndarray:
+    """What a programme's dose multiplies the hazard by: by outcome, variant, product and window."""
+    programme = scenario.followed
+    holds = [share for _, share in programme.variants.values()]
+    by_product = np.multiply.outer(holds, list(programme.protection.values()))
+    ve = np.multiply.outer(by_product, [0, *programme.waning.values()])
+    if scenario.ve is None:
+        return np.stack([1 - ve, (1 - ve) * np.where(ve > 0, 1 - _MILDER, 1)])
+    severe = scenario.ve if scenario.severe_ve is None else scenario.severe_ve
+    return 1 - np.multiply.outer([scenario.ve, severe], ve > 0) / 100
+
+
+def _programme_truth(scenario: Scenario) -> pd.DataFrame:
+    """Each row is against the same person without that dose, or that infection."""
+    programme, ratios, rows = scenario.followed, studied_ratios(scenario), []
+    doses, infections = _windows([0, *programme.waning]), _windows(list(AFTER_INFECTION))
+    for (tier, outcome), (position, variant) in combinations(
+        enumerate(["infection", "severe"]), enumerate(programme.variants)
+    ):
+        for product, own in zip(programme.protection, ratios[tier, position], strict=True):
+            if product in programme.studied.products:
+                rows += [
+                    (outcome, variant, product, programme.dose, *days, 1 - ratio)
+                    for days, ratio in zip(doses, own, strict=True)
+                ]
+        rows += [
+            (outcome, variant, EARLIER_INFECTION, 0, *days, AFTER_INFECTION[days[0]])
+            for days in infections
+        ]
+    table = pd.DataFrame(rows, columns=[*_KEYS, "ve"]).astype({"last_day": "Int64"})
+    return table.assign(ve=(100 * table["ve"]).round(8))
 
 
 def true_relative_risk(
