@@ -39,8 +39,9 @@ class Peer:
     command: Command
     target: float | None = None
     """The least wanted ratio of the peer's time to ours."""
-    tolerance: float = 1e-6
-    """The largest absolute difference allowed in any number of the peer's answer."""
+    tolerance: float | None = 1e-6
+    """The largest absolute difference allowed in any number of the peer's answer. None if the peer
+    answers another question."""
 
 
 @dataclass(frozen=True)
@@ -150,8 +151,9 @@ def compare(case: Case, repeats: int, only_ours: bool = False) -> Iterator[tuple
                 yield f"  {peer.name} FAILED: {error}", False
                 continue
             ratio, gap = theirs.seconds / ours.seconds, difference(ours.answer, theirs.answer)
-            agrees = gap <= peer.tolerance
-            rest = f"{ratio:>9.2f}x  {'agrees' if agrees else 'DISAGREES'} ({gap:.0e})"
+            agrees, rest = peer.tolerance is None or gap <= peer.tolerance, f"{ratio:>9.2f}x"
+            if peer.tolerance is not None:
+                rest += f"  {'agrees' if agrees else 'DISAGREES'} ({gap:.0e})"
             if peer.target:
                 rest += f"  target {peer.target:g}x {'met' if ratio >= peer.target else 'MISSED'}"
             yield _line(peer.name, theirs, rest), agrees

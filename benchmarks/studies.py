@@ -55,6 +55,13 @@ CASES = [
         module("study_runs", "whole", "spain", "data"),
         [],
     ),
+    Case(
+        "booster-cohort",
+        "4 million persons from CSV: the template's main and the report, against spain's",
+        module("study_data", "booster", "4000000"),
+        module("study_runs", "main", "studies/templates/booster_cohort.yml", "booster"),
+        [Peer("spain main", module("study_runs", "main", "spain", "data"), 1 / 1.5, None)],
+    ),
     _tenfold("qatar", 4_000_000),
     _tenfold("spain", 4_000_000),
     Case(

@@ -87,3 +87,6 @@ if __name__ == "__main__":
         registry(folder / "data", size)
         if kind == "tenfold":
             registry(folder / "tenth", size // 10)
+        elif kind == "booster":
+            simulate(folder / "booster", size, 1, Scenario(programme="booster"))
+            (folder / "booster" / "events.csv").unlink()

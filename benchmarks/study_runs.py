@@ -11,7 +11,7 @@ from tempfile import mkdtemp
 import vaxstudy
 from vaxstudy.study.shipped import ROOT
 
-LEVELS = ("full", "dose2_month3", "dose2_14_plus")
+LEVELS = ("full", "dose2_month3", "dose2_14_plus", "days_7_59")
 
 
 def matching(study: str, data: Path, out: Path) -> dict[str, object]:

@@ -16,7 +16,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.validation import parts, tables, trials
-from benchmarks.validation.designs import DESIGNS
+from benchmarks.validation.designs import DESIGNS, TEMPLATES
 from benchmarks.validation.parts import ALONE, Part
 from benchmarks.validation.worlds import WORLDS
 from vaxstudy.errors import BuildError, InputError
@@ -35,6 +35,13 @@ def parser() -> argparse.ArgumentParser:
         default=[*DESIGNS],
         metavar="D",
         help=", ".join(DESIGNS),
+    )
+    add(
+        "--templates",
+        action="store_const",
+        dest="designs",
+        const=[*TEMPLATES],
+        help="short for --designs with the templates, and the naive booster study",
     )
     add("--batches", "--runs", type=int, default=3, metavar="N", help="default: 3; 0 only prints")
     add("--replicates", type=int, default=100, metavar="N", help="in a batch; default: 100")
@@ -60,8 +67,10 @@ def complete(part: Part, options: argparse.Namespace, deadline: float) -> bool:
     }
     together: dict[object, list[str]] = {}
     for design in (design for design in options.designs if design not in done):
-        registry = None if part.world == ALONE else DESIGNS[design].registry
-        together.setdefault(registry, []).append(design)
+        if part.world == ALONE:
+            together.setdefault(DESIGNS[design].single, []).append(design)
+        elif DESIGNS[design].suits(WORLDS[part.world]):
+            together.setdefault(DESIGNS[design].registry, []).append(design)
     seed, is_whole = zlib.crc32(part.path.stem.encode()) // 2, True
     for designs in together.values():
         if time.time() >= deadline:
@@ -95,11 +104,12 @@ def report(options: argparse.Namespace) -> str:
         rows, _, seconds = parts.collect(found, options.designs, lambda *_: True)
     if rows.empty:
         return "\n\n".join([*sections, f"{options.out} holds no current part."])
-    is_alone = rows["world"] == ALONE
-    if not is_alone.all():
-        sections.append(tables.worlds_by_designs(rows[~is_alone]))
-    if is_alone.any():
-        sections.append(tables.false_alarms(rows[is_alone]))
+    for _, own in rows.groupby(rows["design"].isin(TEMPLATES)):
+        is_alone = own["world"] == ALONE
+        if not is_alone.all():
+            sections.append(tables.worlds_by_designs(own[~is_alone]))
+        if is_alone.any():
+            sections.append(tables.false_alarms(own[is_alone]))
     return "\n\n".join([*sections, f"These took {seconds / 60:.0f} minutes of processor time."])
 
 

@@ -10,7 +10,10 @@ from scipy.stats import norm
 
 from needs import ROOT
 from vaxstudy.errors import InputError
+from vaxstudy.simulate import Scenario
 from vaxstudy.study import load_study, presets
+
+TEMPLATES = {path.stem: path for path in sorted(ROOT.glob("studies/templates/*.yml"))}
 
 
 @pytest.fixture
@@ -105,7 +108,7 @@ def test_a_replicate_gets_no_credit_for_a_check_of_them_all(module):
     assert own == [["balance", "early"], ["early", "finding"], []]
 
 
-@pytest.mark.parametrize("design", ["readme", *presets()])
+@pytest.mark.parametrize("design", ["readme", *presets(), *TEMPLATES])
 def test_replication_changes_no_rule_but_the_matching(module, tmp_path, design):
     files = module("validation.study_files")
     given = yaml.safe_load(files.shipped_text(design))
@@ -176,3 +179,41 @@ def test_a_study_that_stops_fails_the_command_and_spares_the_rest(validate):
 
 def test_false_alarms_come_from_studies_run_alone(validate):
     assert "| `qatar` | 7 | **100** (0) | `balance` 100 |" in validate("--worlds alone")[2]
+
+
+def test_the_templates_run_on_their_own_and_only_in_their_worlds(validate):
+    _, ran, shown = validate("--templates --worlds inert screening")
+    assert sorted(ran) == sorted([*TEMPLATES, "naive_booster"])
+    assert "| inert |" in shown and "screening" not in shown
+    assert validate("--worlds inert")[1] == []
+
+
+@pytest.mark.parametrize(
+    ("template", "programme", "outcome", "level", "ratios"),
+    [
+        ("booster_cohort", "booster", "infection", "days_7_59", (0.15, 0.3)),
+        ("brand_comparison", "booster", "hospitalisation", "days_7_59", (0.5, 0.5)),
+        ("influenza_season", "influenza", "h3n2", "days_14_plus", (0.65, 0.65)),
+        ("influenza_season", "influenza", "influenza", "days_14_plus", (0.496, 0.496)),
+        ("infant_immunisation", "infant", "hospitalisation", "days_7_89", (0.09, 0.09)),
+        ("hybrid_immunity", "seasonal", "symptomatic_infection", "days_0_6", (1, 1)),
+        (
+            "hybrid_immunity",
+            "seasonal",
+            "symptomatic_infection",
+            "older_infection_only",
+            (0.7,) * 2,
+        ),
+        (
+            "hybrid_immunity",
+            "seasonal",
+            "symptomatic_infection",
+            "dose_and_recent_infection",
+            (0.4 * 0.4,) * 2,
+        ),
+    ],
+)
+def test_a_templates_truth(module, template, programme, outcome, level, ratios):
+    study, scenario = load_study(TEMPLATES[template]), Scenario(programme=programme)
+    found = module("validation.truths").true_range(study, outcome, level, scenario)
+    assert found == pytest.approx(ratios)

@@ -28,6 +28,17 @@ class Design:
     level: str
     """The exposure that is scored."""
 
+    def suits(self, world: World) -> bool:
+        return world.for_programmes if self.registry.scenario.has_past else world.for_primary
+
+    @property
+    def single(self) -> Registry:
+        """For running alone and unchanged: a programme's defaults, or the demo's with a flat VE."""
+        scenario = self.registry.scenario
+        if scenario.has_past:
+            return Registry(200_000, Scenario(programme=scenario.programme))
+        return Registry(200_000, Scenario(ve=50, severe_ve=70))
+
 
 # A severe outcome needs its own VE: unrelated admissions would otherwise have the right ratio.
 _FLAT = Scenario(ve=50, severe_ve=70, incidence=3, tests_per_person=2, events_per_person=0)
@@ -40,7 +51,7 @@ _WORKERS = Registry(4000, replace(_FLAT, min_age=30, max_age=59, healthcare_work
 _ELDERLY = Registry(6000, replace(_FLAT, min_age=72, max_age=77))
 _VARIANTS = Registry(4000, replace(_FLAT, min_age=50, max_age=69, ve=60, delta_ve=30, incidence=5))
 
-DESIGNS = {
+_PRIMARY = {
     "init_test_negative": Design(_WORKERS, "dose2_14_plus"),
     "init_cohort": Design(_FOLLOWED, "dose2_14_plus"),
     "readme": Design(_CHILDREN, "two_doses"),
@@ -52,5 +63,20 @@ DESIGNS = {
     "spain": Design(_FOLLOWED, "full"),
 }
 
-SINGLE = Registry(200_000, Scenario(ve=50, severe_ve=70))
-"""For studies that run alone and unchanged: the demo's registry, without waning."""
+# The booster's brands differ, so an estimate for both has one truth only under `ve`.
+_BOOSTED = Registry(5000, Scenario(programme="booster", ve=50, min_age=60, max_age=68))
+# A pair must be boosted on the same day, which takes many more.
+_BRANDS = Registry(16_000, Scenario(programme="booster", min_age=70, max_age=78, incidence=2))
+_SEASON = Registry(6000, Scenario(programme="seasonal", tests_per_person=3))
+
+TEMPLATES = {
+    "seasonal_dose": Design(_SEASON, "days_7_89"),
+    "hybrid_immunity": Design(_SEASON, "dose_and_older_infection"),
+    "influenza_season": Design(Registry(4000, Scenario(programme="influenza")), "days_14_plus"),
+    "infant_immunisation": Design(Registry(5000, Scenario(programme="infant")), "days_7_89"),
+    "booster_cohort": Design(_BOOSTED, "days_7_59"),
+    "brand_comparison": Design(_BRANDS, "days_7_59"),
+    # No template, but what they are meant to improve on.
+    "naive_booster": Design(_BOOSTED, "days_7_59"),
+}
+DESIGNS = _PRIMARY | TEMPLATES

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.validation.designs import DESIGNS, SINGLE
+from benchmarks.validation.designs import DESIGNS
 from benchmarks.validation.study_files import ROOT, shipped_text
 from benchmarks.validation.worlds import WORLDS
 
@@ -25,6 +25,7 @@ _CODE = [
     "dbt_project.yml",
     "benchmarks/validation/study_files.py",
     "benchmarks/validation/trials.py",
+    "benchmarks/validation/truths.py",
 ]
 # These change no estimate and no flag.
 _NOT_CODE = {"cli", "disclosure", "linkage", "report"}
@@ -41,7 +42,8 @@ def _code() -> str:
 
 
 def fingerprint(world: str, design: str, replicates: int) -> str:
-    setting = SINGLE if world == ALONE else (WORLDS[world], DESIGNS[design], replicates)
+    judged = DESIGNS[design]
+    setting = judged.single if world == ALONE else (WORLDS[world], judged, replicates)
     return hashlib.sha256(repr((_code(), shipped_text(design), setting)).encode()).hexdigest()[:16]
 
 

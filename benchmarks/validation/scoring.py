@@ -76,7 +76,7 @@ def measure(rows: pd.DataFrame) -> Cell:
         "bias": bias,
         "bias_error": bias_error,
         # Of the typical estimate. The mean of ratios is too high even when their log is unbiased.
-        "ve_bias": 100 * truth.iloc[0] * (1 - np.exp(bias)) if rows["is_ve"].all() else np.nan,
+        "ve_bias": 100 * truth.mean() * (1 - np.exp(bias)) if rows["is_ve"].all() else np.nan,
         "pooled_bias": np.log(pooled["ratio"].astype(float) / pooled["true_ratio"]).mean(),
         "coverage": 100 * coverage,
         "coverage_error": 100 * np.sqrt(coverage * (1 - coverage) / n),

@@ -32,7 +32,9 @@ def shipped_text(design: str) -> str:
     """Nothing for a design that is drafted from the data."""
     if design == "readme":
         return re.findall(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[0]
-    return presets()[design].read_text("utf-8") if design in presets() else ""
+    folders = (ROOT / "studies" / "templates", Path(__file__).parent)
+    files = presets() | {path.stem: path for folder in folders for path in folder.glob("*.yml")}
+    return files[design].read_text("utf-8") if design in files else ""
 
 
 def as_given(design: str, scenario: Scenario) -> Rules:

@@ -7,8 +7,9 @@ import pandas as pd
 
 import vaxstudy
 from benchmarks.validation import study_files
-from benchmarks.validation.designs import DESIGNS, SINGLE
+from benchmarks.validation.designs import DESIGNS
 from benchmarks.validation.study_files import POOLED
+from benchmarks.validation.truths import true_range
 from benchmarks.validation.worlds import World
 from vaxstudy.results.run import Run
 from vaxstudy.simulate import Scenario, simulate, true_relative_risk
@@ -25,8 +26,9 @@ def replicates(world: World, designs: list[str], count: int, seed: int) -> pd.Da
     """A row for each replicate, and for all together, of designs that share a registry."""
     [registry] = {DESIGNS[design].registry for design in designs}
     one = registry.within(world, 1)
+    severe = () if one.has_past else world.severe
     studies = {
-        design: study_files.replicated(study_files.as_given(design, one), count, world.severe)
+        design: study_files.replicated(study_files.as_given(design, one), count, severe)
         for design in designs
     }
     with TemporaryDirectory() as name:
@@ -36,9 +38,10 @@ def replicates(world: World, designs: list[str], count: int, seed: int) -> pd.Da
 
 def alone(designs: list[str], seed: int) -> pd.DataFrame:
     """Every warning of each study, run whole and unchanged on one sound registry."""
-    studies = {design: study_files.as_given(design, SINGLE.scenario) for design in designs}
+    [single] = {DESIGNS[design].single for design in designs}
+    studies = {design: study_files.as_given(design, single.scenario) for design in designs}
     with TemporaryDirectory() as name:
-        run = _run(studies, Path(name), SINGLE.persons, SINGLE.scenario, seed)
+        run = _run(studies, Path(name), single.persons, single.scenario, seed)
         findings = run.findings.query("level != 'note'")
         checks = _raised(run).rename(columns={"diagnostic": "code"})
     said = pd.concat([findings[["study", "code"]], checks[["study", "code"]]])
@@ -69,7 +72,7 @@ def _scored(run: Run, design: str, scenario: Scenario) -> pd.DataFrame:
     cells = rows[keys[:2]].drop_duplicates()
     expected = cells.merge(pd.DataFrame({"subgroup": list(study.subgroups)}), how="cross")
     rows = expected.merge(rows, how="left")
-    truths = [_truth(study, *cell, scenario) for cell in rows[keys[:2]].to_numpy()]
+    truths = [_truth(study, *cell, level, scenario) for cell in rows[keys[:2]].to_numpy()]
     return rows[[*keys, *_FIGURES]].assign(
         design=design,
         true_ratio=[ratio for ratio, _ in truths],
@@ -93,8 +96,15 @@ def own_flags(rows: pd.DataFrame, raised: pd.DataFrame) -> list[list[str]]:
     ]
 
 
-def _truth(study: Study, analysis: str, outcome: str, scenario: Scenario) -> tuple[float, bool]:
+def _truth(
+    study: Study, analysis: str, outcome: str, level: str, scenario: Scenario
+) -> tuple[float, bool]:
     """The ratio, which is the same on every scored day; and whether one minus it is a VE."""
+    if scenario.has_past:
+        least, greatest = true_range(study, outcome, level, scenario)
+        if least != greatest:
+            raise RuntimeError(f"{study.name} has no single truth for {level}.")
+        return least, True
     base = study.base(analysis)
     assert base
     sample = study.sample(base.sample)

@@ -59,6 +59,7 @@ def test_a_git_url_installs_what_the_wheel_does(wheel, tmp_path):
     files = install(wheel, tmp_path / "wheel")
     assert install(f"git+{source.as_uri()}", tmp_path / "git") == files
     assert {"vaxstudy/py.typed", "vaxstudy/dbt/studies/study.schema.json"} <= files.keys()
+    assert "vaxstudy/dbt/studies/templates/booster_cohort.yml" in files
     assert any(name.endswith("LICENSE") for name in zipfile.ZipFile(wheel).namelist())
 
 

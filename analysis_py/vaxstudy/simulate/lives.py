@@ -56,7 +56,7 @@ def draw_residents(rng: Generator, size: int, scenario: Scenario) -> Residents:
     frail = (rng.random(size) < 0.25) & scenario.healthy_vaccinee
     frailty = np.where(frail, 3.0, 1.0)
     avoids_care = (rng.random(size) < 0.7) & scenario.care_seekers
-    keenness = rng.choice([0.03, 0.5, 1.0], size, p=[0.15, 0.35, 0.5])
+    keenness = rng.choice([0.01, 0.5, 1.0], size, p=[0.25, 0.25, 0.5])
     keenness *= np.where(region >= 2, 1, 0.6) * np.where(frail, 0.25, 1)
     mortality = 0.001 * np.exp(0.07 * ((start - birth) / YEAR - 45)) * frailty
     enrolled = np.maximum(birth, days[0])

@@ -16,7 +16,7 @@ Curve = dict[int, float]
 ADULT = 18
 AFTER_INFECTION = {0: 1.0, 90: 0.6, 365: 0.3}
 """Steps: protection from each day since the latest infection's test until the next."""
-HALF_LIFE = 270
+HALF_LIFE = 365
 """Days in which the protection of the latest earlier dose halves."""
 
 
@@ -114,7 +114,7 @@ BOOSTER = Programme(
         {150: 0.4, 270: 1},
         loyalty=4,
     ),
-    protection={BNT: 0.65, MODERNA: 0.8, CHADOX: 0.45},
+    protection={BNT: 0.7, MODERNA: 0.85, CHADOX: 0.55},
     waning={7: 1.0, 60: 0.75, 120: 0.5},
     deferral=90,
     risk_by_months={12 * 18: 0.7, 12 * 90: 1.6},
@@ -172,7 +172,9 @@ INFLUENZA = replace(
     },
     variants={"h1n1": (0.4, 0.8), "h3n2": (0.4, 0.5), "b": (0.2, 1.0)},
     earlier_rounds=(Round("2023-09-20", "2024-01-31", 0.012, {"QIV": 1}),),
-    studied=Round("2024-09-20", "2025-05-15", 0.035, {"QIV": 1}, range(2), {0: 1, 500: 1, 600: 0.25}),
+    studied=Round(
+        "2024-09-20", "2025-05-15", 0.035, {"QIV": 1}, range(2), {0: 1, 500: 1, 600: 0.25}
+    ),
     protection={"QIV": 0.7},
     waning={14: 1.0},
     deferral=14,
