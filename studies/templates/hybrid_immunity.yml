@@ -15,7 +15,11 @@ reference: no_new_dose_or_positive
 # Adults with symptoms who have had a primary course, and could have had the dose.
 population:
   ages: {min: 18}
-  where: {symptomatic: true, earlier_doses: {min: 2}, days_since_earlier_dose: {min: 90}}
+  where:
+    symptomatic: true
+    earlier_doses: {min: 2}
+    days_since_earlier_dose: {min: 90}
+    last_positive: {none_of: 0-89}
 
 # People put off a dose once they are ill, so exposure is read at the onset of symptoms.
 tests: {index_date: onset}
@@ -26,8 +30,8 @@ cases: {per_person: all, no_positive_days_before: 89}
 covariates:
   last_positive: {kind: positive_test, days_since: true, bands: [90, 365]}
 
-# Each case is compared with all the controls of its region and week.
-matching: {exact: [region, week], controls_per_case: all}
+# Each case is compared with all the controls of its age group, region and week.
+matching: {exact: [age_group, region, week], controls_per_case: all}
 
 # The dose is studied in its first three months. A test in no window is left out, and counted.
 exposure:
@@ -48,7 +52,7 @@ analyses:
     model: conditional_logistic
     outcomes: symptomatic_infection
     adjust_for:
-      - {spline: age, df: 3}
+      - age
       - sex
       - earlier_doses
       - {spline: days_since_earlier_dose, df: 3}

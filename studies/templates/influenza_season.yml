@@ -14,7 +14,7 @@ reference: no_dose_this_season
 # Adults who were swabbed within a week of falling ill. Exposure is read at the onset of symptoms.
 population:
   ages: {min: 18}
-  where: {symptomatic: true}
+  where: {symptomatic: true, last_positive: {none_of: 0-89}}
 tests: {symptom_window: [0, 7], index_date: onset}
 
 # A case is a person's first positive of the season, and a control any negative before it.
@@ -24,8 +24,9 @@ covariates:
   last_season: {kind: dose, since: 2023-08-01, until: 2024-07-31}
   last_positive: {kind: positive_test, days_since: true, bands: [90, 365]}
 
-# Each case is compared with all the controls of its region and week who did the same last season.
-matching: {exact: [region, week, last_season], controls_per_case: all}
+# Each case is compared with all the controls of its age group, region and week who did the same
+# last season.
+matching: {exact: [age_group, region, week, last_season], controls_per_case: all}
 
 exposure:
   # Too soon for the dose to act, so any effect here is bias.
@@ -48,7 +49,7 @@ analyses:
     title: Against no dose this season
     model: conditional_logistic
     outcomes: [influenza, h1n1, h3n2, b]
-    adjust_for: &covariates [{spline: age, df: 3}, sex, last_positive]
+    adjust_for: &covariates [age, sex, last_positive]
   by_previous_season:
     title: With and without a dose last season
     model: conditional_logistic

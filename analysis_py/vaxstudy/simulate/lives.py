@@ -111,8 +111,8 @@ class _Lives:
     def _chances(self, today: int, rate: float) -> tuple[np.ndarray, np.ndarray]:
         """Those on whom a chance falls, and their age in completed months."""
         size = len(self.people.birth)
-        who = np.unique(self.rng.integers(0, size, self.rng.poisson(rate * size)))
-        who = who[self.people.birth[who] <= today]
+        who = np.sort(self.rng.integers(0, size, self.rng.poisson(rate * size)))
+        who = who[(np.diff(who, prepend=-1) > 0) & (self.people.birth[who] <= today)]
         month, day_of_month = _month_and_day(np.array(today))
         return who, month - self.birth_month[who] - (day_of_month < self.birth_day[who])
 
