@@ -10,7 +10,8 @@ matching: {exact: [age_group, sex, region], replacement: true}
 exposure:
   days_0_6: {dose: 1, days: [0, 6]}
   days_7_59: {dose: 1, days: [7, 59]}
+  days_60_119: {dose: 1, days: [60, 119]}
 outcomes:
   infection: {event: positive_test}
 analyses:
-  main: {model: cox, outcomes: infection}
+  main: {model: cox, outcomes: infection, by_product: true}

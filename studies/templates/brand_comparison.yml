@@ -25,10 +25,10 @@ population:
   where: {days_since_earlier_dose: {min: 150}, recent_infection: false}
 
 # The brand that a person gets depends on their age, their place and what they had before.
-age_groups: [30, 40, 50, 60, 70, 80]
+# Few are boosted on any one day, so the strata are wide, and the model adjusts for the rest.
+age_groups: [50, 70]
 matching:
-  exact: [age_group, region, earlier_product, last_positive]
-  within: {earlier_dose_date: 30}
+  exact: [age_group, region, earlier_product]
   replacement: true
 
 exposure:
@@ -49,4 +49,9 @@ analyses:
     title: Against BNT162b2
     model: cox
     outcomes: [infection, hospitalisation]
-    adjust_for: [age, sex, days_since_earlier_dose, negative_tests]
+    adjust_for:
+      - {spline: age, df: 3}
+      - sex
+      - days_since_earlier_dose
+      - last_positive
+      - negative_tests

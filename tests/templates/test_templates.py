@@ -99,6 +99,7 @@ def test_a_template_recovers_its_truth_with_no_warning(runs, errors, name):
 
 @pytest.mark.slow
 def test_a_study_that_ignores_earlier_doses_is_biased_and_flagged(runs, errors):
-    rows = errors("naive_booster", BOOSTER).set_index("exposure")
-    assert rows["off"]["days_0_6"] < -ERRORS
+    rows = errors("naive_booster", BOOSTER).query("product != 'all'")
+    # No two of these share an event of the boosted, so their errors add nearly as if independent.
+    assert rows["off"].sum() / np.sqrt(len(rows)) < -ERRORS, rows.to_string()
     assert "balance" in warnings(runs["naive_booster"], "naive_booster")
