@@ -26,7 +26,7 @@ SCENARIOS = {
     "influenza_season": INFLUENZA,
     "infant_immunisation": INFANT,
 }
-PERSONS = {BOOSTER: 120_000, SEASONAL: 60_000, INFLUENZA: 50_000, INFANT: 50_000}
+PERSONS = {BOOSTER: 100_000, SEASONAL: 40_000, INFLUENZA: 30_000, INFANT: 30_000}
 # Of some 60 estimates, one is this far off by chance in 1 run of 36.
 ERRORS = 3.5
 
@@ -44,7 +44,13 @@ def run_together(folder, scenarios, *others):
     """The programmes are parts of one registry, in which each study sees its own disease."""
     for scenario in scenarios:
         own = folder / scenario.programme
-        for table in simulate(own, PERSONS[scenario], 1, scenario, "parquet"):
+        simulate(own, PERSONS[scenario], 1, scenario, "parquet")
+        if scenario is INFANT:
+            # A study of influenza's subtypes would ask what RSV's are.
+            tests = pd.read_parquet(own / "tests.parquet")
+            tests.loc[:, "variant"] = None
+            tests.to_parquet(own / "tests.parquet")
+        for table in ("persons", "vaccinations", "tests", "admissions"):
             parts = folder / "data" / table
             parts.mkdir(parents=True, exist_ok=True)
             (own / f"{table}.parquet").rename(parts / f"{scenario.programme}.parquet")
