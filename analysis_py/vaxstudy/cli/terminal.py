@@ -11,9 +11,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from vaxstudy.report.terms import Terms
 from vaxstudy.results.doubts import Cautions, undecided, worst_of_each
 from vaxstudy.results.run import Run
 from vaxstudy.study.analysis import ALL
+from vaxstudy.study.windows import REFERENCE
 
 _QUIET_SECONDS = 10
 _REUSED = {"intake": "the tables read from the files", "dbt": "the marts that dbt built"}
@@ -51,12 +53,14 @@ def show(run: Run, estimates: pd.DataFrame) -> None:
     """A column `true_ve`, if there is one, is printed beside the estimates."""
     out, diagnostics = console(), run.table("diagnostics")
     skipped = run.estimates.query("status == 'skipped'")
-    for name in run.studies:
+    for name, study in run.studies.items():
         for analysis, rows in estimates[estimates["study"] == name].groupby("analysis", sort=False):
             out.print(f"\n{name}: {analysis}", style="bold")
             records: list[Any] = rows.to_dict("records")
-            cautions = Cautions(records)
-            out.print(_table(rows, [cautions.mark(row) for row in records]))
+            cautions, terms = Cautions(records), Terms.of_analysis(study, str(analysis))
+            out.print(_table(rows, [cautions.mark(row) for row in records], terms))
+            if said := terms.the_reference if _is_ratio(rows) else terms.comparison:
+                out.print(f"  {said}", soft_wrap=True)
             for note in (*rows["note"].dropna().unique()[:3], *cautions.notes):
                 out.print(f"  {note}", soft_wrap=True)
         for reason, rows in skipped[skipped["study"] == name].groupby("note", sort=False):
@@ -85,8 +89,12 @@ def warn(warnings: list[str]) -> None:
         console(stderr=True).print(warning, style="yellow", soft_wrap=True)
 
 
-def _table(rows: pd.DataFrame, marks: list[str]) -> Table:
-    is_ratio = (rows["measure"] == "case_case_ratio").all()
+def _is_ratio(rows: pd.DataFrame) -> bool:
+    return bool((rows["measure"] == "case_case_ratio").all())
+
+
+def _table(rows: pd.DataFrame, marks: list[str], terms: Terms) -> Table:
+    is_ratio, ve = _is_ratio(rows), "relative VE %" if terms.is_relative else "VE %"
     value, digits = ("ratio", 2) if is_ratio else ("ve", 1)
 
     def figures(column: str, places: int = digits) -> list[str]:
@@ -95,11 +103,11 @@ def _table(rows: pd.DataFrame, marks: list[str]) -> Table:
     columns = {"outcome": rows["outcome"].where(~rows["outcome"].duplicated(), "")}
     if (rows["subgroup"] != ALL).any():
         columns["subgroup"] = rows["subgroup"]
-    columns["exposure"] = rows["exposure"]
+    columns["exposure"] = rows["exposure"].replace(REFERENCE, terms.name(REFERENCE))
     limits = zip(figures(f"{value}_lower"), figures(f"{value}_upper"), strict=True)
     cases = zip(figures("exposed_cases", 0), figures("unexposed_cases", 0), strict=True)
     numbers = {
-        "case-case ratio" if is_ratio else "VE %": figures(value),
+        "case-case ratio" if is_ratio else ve: figures(value),
         "95% interval": [f"{low} to {high}" if low else "" for low, high in limits],
         **({"true": figures(f"true_{value}")} if "true_ve" in rows else {}),
         "cases, exposed/not": [f"{one}/{other}" if one else "" for one, other in cases],

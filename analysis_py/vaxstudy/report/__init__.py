@@ -46,6 +46,6 @@ def draw(source: Source, folder: Path, is_release: bool = False) -> None:
         }
         for results in source.studies
     ]
-    first = {"studies": studies, "estimates": source.tables["estimates"]}
+    first = {"studies": studies, "labels": source.labels, "estimates": source.tables["estimates"]}
     sheets = {name: source.for_files(rows) for name, rows in (first | source.tables).items()}
     write_workbook(sheets, folder / WORKBOOK)

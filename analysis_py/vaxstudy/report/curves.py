@@ -20,6 +20,7 @@ from vaxstudy.report.svg import (
     labelled,
     round_steps,
 )
+from vaxstudy.report.terms import VACCINATED, Terms
 from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.analysis import ALL
@@ -27,11 +28,17 @@ from vaxstudy.study.windows import Window
 
 _PANEL = 224
 _MOST_PANELS = 8
-_ARMS = {"unvaccinated": ORANGE, "vaccinated": BLUE}
 
 
 def _panel(
-    canvas: Canvas, number: int, of: int, title: str, last_day: float, rows: list[Row], clock: str
+    canvas: Canvas,
+    number: int,
+    of: int,
+    title: str,
+    last_day: float,
+    rows: list[Row],
+    clock: str,
+    terms: Terms,
 ) -> tuple[Scale, Scale]:
     """Axes for VE by day. Panels stand in two columns, unless there is only one."""
     left, top = WIDTH / 2 * (number % 2), _PANEL * (number // 2)
@@ -40,7 +47,7 @@ def _panel(
     x = Scale(0, last_day, left + 64, left + (WIDTH if of == 1 else WIDTH / 2) - 18)
     y = Scale(ticks[0], 100, top + _PANEL - 52, top + 28)
     canvas.text(x.start, top + 10, clipped(title, 50), font_weight="bold")
-    canvas.y_axis(y, x, labelled(ticks), "VE, %")
+    canvas.y_axis(y, x, labelled(ticks), f"{terms.ve}, %")
     canvas.line((x.start, y(0)), (x.end, y(0)), stroke=GREY, stroke_dasharray="3 3")
     canvas.x_axis(x, y.start, labelled(days), clock)
     return x, y
@@ -59,7 +66,7 @@ def smooth_waning(results: StudyResults) -> Iterator[Figure]:
     curves = grouped(results.rows("waning"), "analysis", "outcome", "exposure")
     for (analysis, outcome, period), rows in curves.items():
         every = list(grouped(rows, "product", "subgroup").values())
-        drawn = [row for row in rows if row["ve"] is not None]
+        drawn, terms = [row for row in rows if row["ve"] is not None], results.terms(analysis)
         last = max((row["day"] for row in drawn), default=1)
         for start in range(0, len(every), _MOST_PANELS):
             canvas, panels = Canvas(), every[start : start + _MOST_PANELS]
@@ -67,7 +74,7 @@ def smooth_waning(results: StudyResults) -> Iterator[Figure]:
             for number, own in enumerate(panels):
                 title = cautions.marked(words.group(own[0]) or "Everyone", own[0])
                 clock = "Days since the period began"
-                x, y = _panel(canvas, number, len(panels), title, last, drawn, clock)
+                x, y = _panel(canvas, number, len(panels), title, last, drawn, clock, terms)
                 _band(canvas, x, y, own)
             legend = (
                 "The band is a pointwise 95% interval. A curve spans the days with events, and "
@@ -76,7 +83,7 @@ def smooth_waning(results: StudyResults) -> Iterator[Figure]:
             yield _figure(
                 f"{results.study.name}-curve-{analysis}-{outcome}-{period}",
                 f"{results.title(analysis)}: {_subject(rows[0])}",
-                " ".join([legend, *cautions.notes]),
+                " ".join(filter(None, [legend, terms.comparison, *cautions.notes])),
                 canvas,
                 panels,
             )
@@ -106,45 +113,59 @@ def waning_by_window(results: StudyResults) -> Iterator[Figure]:
         base = study.base(analysis)
         if study.is_cohort or not base or words.is_case_case(study, rows[0]):
             continue
-        windows = _successive(study.levels(base.grouping))
-        own = [row for row in rows if row["exposure"] in windows and row["product"] == ALL]
-        panels = [
-            panel
-            for key, panel in grouped(own, "outcome", "subgroup").items()
-            if (base.grouping, *key) not in seen and sum(r["ve"] is not None for r in panel) >= 3
-        ][:_MOST_PANELS]
-        if not panels:
+        terms, panels = results.terms(analysis), []
+        windows: dict[str, Window] = {}
+        spans: dict[str, tuple[int, int]] = {}
+        for series in _successive(terms.levels):
+            windows, spans = windows | series, spans | _spans(series)
+            own = [row for row in rows if row["exposure"] in series and row["product"] == ALL]
+            panels += [
+                panel
+                for key, panel in grouped(own, "outcome", "subgroup").items()
+                if (base.grouping, terms.against, *key) not in seen
+                and sum(row["ve"] is not None for row in panel) >= 3
+            ]
+        if not (panels := panels[:_MOST_PANELS]):
             continue
-        seen |= {(base.grouping, panel[0]["outcome"], panel[0]["subgroup"]) for panel in panels}
-        canvas, spans = Canvas(), _spans(windows)
-        last, drawn = max(end for _, end in spans.values()), [r for p in panels for r in p]
-        clock = f"Days since dose {next(iter(windows.values())).dose}"
+        seen |= {(base.grouping, terms.against, p[0]["outcome"], p[0]["subgroup"]) for p in panels}
+        canvas, last = Canvas(), max(end for _, end in spans.values())
+        drawn, dose = [r for p in panels for r in p], next(iter(windows.values())).dose
+        clock = "Days since the latest dose" if dose == "latest" else f"Days since dose {dose}"
+        conditions = []
         for number, panel in enumerate(panels):
-            title = ", ".join(
-                filter(None, [words.heading(panel[0]["outcome"]), words.group(panel[0])])
-            )
-            x, y = _panel(canvas, number, len(panels), title, last, drawn, clock)
+            parts = [words.heading(panel[0]["outcome"]), words.group(panel[0])]
+            title = ", ".join(filter(None, parts))
+            if where := windows[panel[0]["exposure"]].where:
+                # A long condition would be cut short in the title.
+                title = f"{'ABCDEFGH'[number]}. {title}, {words.condition(where)}"
+                conditions.append(f"{title[0]}: {words.condition(where)}.")
+            x, y = _panel(canvas, number, len(panels), title, last, drawn, clock, terms)
             for row in panel:
                 _window(canvas, x, y, row, spans[row["exposure"]], windows[row["exposure"]])
-        yield _figure(
-            f"{study.name}-waning-{analysis}",
-            f"{results.title(analysis)}: VE by time since the dose",
+        legend = (
             "Each grey bar spans a window, and the last may be open. Upright lines are 95% "
             "intervals, and an open point has a one-sided or irregular one. A cross marks a window "
-            "with no estimate to show.",
+            "with no estimate to show."
+        )
+        measure = "relative VE" if terms.is_relative else "VE"
+        yield _figure(
+            f"{study.name}-waning-{analysis}",
+            f"{results.title(analysis)}: {measure} by time since the dose",
+            " ".join(filter(None, [legend, *conditions, terms.comparison])),
             canvas,
             panels,
         )
 
 
-def _successive(levels: dict[str, list[Window]]) -> dict[str, Window]:
-    by_dose: dict[object, dict[str, Window]] = {}
+def _successive(levels: dict[str, list[Window]]) -> list[dict[str, Window]]:
+    """The longest run of windows on one clock, and that clock's runs under other conditions."""
+    clocks: dict[object, dict[str, dict[str, Window]]] = {}
     for level, (window, *others) in levels.items():
-        if not others:
-            by_dose.setdefault((window.dose, str(window.product), str(window.schedule)), {})[
-                level
-            ] = window
-    return max(by_dose.values(), key=len, default={})
+        if not others and window.dose != 0:
+            runs = clocks.setdefault((window.dose, str(window.product), str(window.schedule)), {})
+            runs.setdefault(str(sorted(window.where.items())), {})[level] = window
+    every = [list(runs.values()) for runs in clocks.values()]
+    return max(every, key=lambda runs: max(map(len, runs)), default=[])
 
 
 def _spans(windows: dict[str, Window]) -> dict[str, tuple[int, int]]:
@@ -186,11 +207,12 @@ def incidence(results: StudyResults) -> Iterator[Figure]:
         title = f"Cumulative incidence of {_subject(first)}"
         title += "" if is_overall(first) else f": {words.group(first)}"
         legend = "Kaplan-Meier estimates with pointwise 95% bands, not adjusted for covariates."
+        canvas = _incidence(rows, results.terms(first["analysis"]))
         name = "-".join([results.study.name, "incidence", *(part for part in key if part != ALL)])
-        yield Figure(name, title, legend, _incidence(rows).finish(title, 330), rows)
+        yield Figure(name, title, legend, canvas.finish(title, 330), rows)
 
 
-def _incidence(rows: list[Row]) -> Canvas:
+def _incidence(rows: list[Row], terms: Terms) -> Canvas:
     canvas, known = Canvas(), [row for row in rows if row["risk"] is not None]
     # Where few are left the band balloons, and must not flatten the curves.
     highest = min(max(r["risk_upper"] or 0 for r in known), 1.5 * max(r["risk"] for r in known))
@@ -200,15 +222,16 @@ def _incidence(rows: list[Row]) -> Canvas:
     x, y = Scale(0, last, 130, WIDTH - 30), Scale(0, ticks[-1], 224, 28)
     canvas.y_axis(y, x, labelled(ticks), "Cumulative incidence, %")
     canvas.x_axis(x, y.start, labelled(days), "Days since the period began")
-    canvas.key(x.start, 10, [(arm.capitalize(), colour) for arm, colour in _ARMS.items()])
+    arms = [(terms.statuses[1], ORANGE), (terms.statuses[0], BLUE)]
+    canvas.key(x.start, 10, [(clipped(label, 45), colour) for label, colour in arms])
     canvas.text(4, 278, "At risk", font_weight="bold")
-    for number, (arm, colour) in enumerate(_ARMS.items()):
-        own = [row for row in rows if row["arm"] == arm]
+    for number, (label, colour) in enumerate(arms):
+        own = [row for row in rows if (row["arm"] == VACCINATED) == bool(number)]
         lower, line, upper = (_steps(own, c, x, y) for c in ("risk_lower", "risk", "risk_upper"))
         canvas.area(lower + upper[::-1], colour, opacity=0.16)
-        dashes = "6 2" if arm == "unvaccinated" else None
+        dashes = None if number else "6 2"
         canvas.line(*line, stroke=colour, stroke_width=1.8, stroke_dasharray=dashes)
-        canvas.text(4, 296 + 18 * number, arm.capitalize(), fill=colour)
+        canvas.text(4, 296 + 18 * number, clipped(label.partition(" since ")[0], 16), fill=colour)
         for day in days:
             if (place := bisect_left(own, day, key=lambda row: row["day"])) < len(own):
                 at, size = x(day and own[place]["day"]), words.count(own[place]["at_risk"])

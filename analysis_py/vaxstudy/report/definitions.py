@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from vaxstudy.report import words
+from vaxstudy.report import variables, words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.tables import Table
-from vaxstudy.report.words import MODELS, capital, heading, listing, name, window
+from vaxstudy.report.terms import Terms
+from vaxstudy.report.words import MODELS, capital, heading, listing, name
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
-from vaxstudy.study.covariates import Covariate
 from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.schema import Study
 from vaxstudy.study.survival import HazardRatios
+from vaxstudy.study.windows import REFERENCE
 
 _EVENTS = {
     "positive_test": "a first positive test",
@@ -30,12 +31,20 @@ def of_names(results: StudyResults) -> Table:
         lines.append(
             ["Exposure" if grouping == MAIN else f"Exposure, grouped as “{name(grouping)}”"]
         )
-        for level, windows in study.levels(grouping).items():
-            lines.append([level, capital("; or ".join(map(window, windows)))])
+        terms = Terms(study, study.sample(MAIN), grouping)
+        for level in terms.levels:
+            role = ". The reference" if level == terms.reference else ""
+            lines.append([level, capital(terms.meaning(level)) + role])
+        if terms.comparison:
+            # The files' own word for them would be untrue here.
+            label = "(no window)" if study.undosed == REFERENCE else study.undosed
+            role = "" if terms.reference in terms.levels else ". The reference"
+            lines.append([label, capital(terms.undosed) + role])
     parts = {
         "Outcomes": {key: _outcome(study, key) for key in study.outcomes},
         "Subgroups": {key: words.condition(where) for key, where in study.subgroups.items()},
-        "Covariates from records": {key: _covariate(c) for key, c in study.covariates.items()},
+        "Covariates from records": variables.own(study),
+        "Built-in variables": variables.built_in(study),
     }
     for title, texts in parts.items():
         lines += [[title], *([key, capital(text)] for key, text in texts.items())] if texts else []
@@ -45,9 +54,12 @@ def of_names(results: StudyResults) -> Table:
 def _outcome(study: Study, key: str) -> str:
     outcome, episode = study.outcomes[key], study.sample(MAIN).episode
     parts = [_EVENTS[outcome.event] if outcome.event else "cases"]
-    if outcome.cases:
+    if outcome.event and (conditions := outcome.cases | outcome.tests):
+        parts[0] = "the start of an episode with a positive test"
+        parts[0] += f" where {words.condition(conditions)}"
+    elif outcome.cases:
         parts[0] += f" where {words.condition(outcome.cases)}"
-    if outcome.tests:
+    if outcome.tests and not outcome.event:
         parts[0] += ", among tests" if outcome.cases else " and controls"
         parts[0] += f" where {words.condition(outcome.tests)}"
     if "symptomatic" in {*outcome.tests, *outcome.cases}:
@@ -72,22 +84,9 @@ def _outcome(study: Study, key: str) -> str:
         ),
         "as a negative control": outcome.negative_control,
     }
-    return ", ".join(parts + [text for text, applies in clauses.items() if applies])
-
-
-def _covariate(covariate: Covariate) -> str:
-    record = (
-        f"on the code list {covariate.codes}"
-        if covariate.codes
-        else f"of a {name(covariate.kind or '')}"
-    )
-    form = "days with a record" if covariate.count or covariate.bands else "any record"
-    span = "ever" if covariate.days_before is None else f"in the {covariate.days_before:,} days"
-    text = f"{form} {record}, {span} before {name(covariate.at)}"
-    text += " or on that day" if covariate.include_index_day else ""
-    return text + (
-        f", in bands from {listing(map(str, [0, *covariate.bands]))}" if covariate.bands else ""
-    )
+    text = ", ".join(parts + [text for text, applies in clauses.items() if applies])
+    is_narrowed = outcome.event and (outcome.cases or outcome.tests)
+    return f"{text}. Any other infection ends follow-up, with no event" if is_narrowed else text
 
 
 def of_analyses(results: StudyResults) -> Table:
@@ -102,7 +101,7 @@ def of_analyses(results: StudyResults) -> Table:
 
 def _analysis(results: StudyResults, key: str) -> Iterator[str]:
     analysis = results.study.analyses[key]
-    text = capital(MODELS[analysis.model])
+    text, terms = capital(MODELS[analysis.model]), results.terms(key)
     if isinstance(analysis, Derived):
         times = f", {analysis.times} in all" if hasattr(analysis, "times") else ""
         yield f"{text}{times}, applied to “{results.title(analysis.of)}”."
@@ -116,12 +115,13 @@ def _analysis(results: StudyResults, key: str) -> Iterator[str]:
         if groups := [group for group in analysis.subgroups if group != ALL]:
             yield f"Subgroups: {'; '.join(map(name, groups))}."
         if getattr(analysis, "by_product", False):
-            yield "Also by the product of dose 1."
+            has_earlier = terms.sample.has_earlier_doses
+            yield f"Also by the product of {terms.the_first_dose if has_earlier else 'dose 1'}."
         if (days := getattr(analysis, "close_days", None)) is not None:
             yield f"Close dates are within {days} days."
         yield from _adjustment(analysis)
     if isinstance(analysis, OddsRatios):
-        yield from _odds_options(analysis)
+        yield from _odds_options(analysis, terms)
 
 
 def _adjustment(analysis: OnSample) -> Iterator[str]:
@@ -134,20 +134,23 @@ def _adjustment(analysis: OnSample) -> Iterator[str]:
         )
     elif analysis.covariates:
         yield f"Adjusted for {words.named(analysis.covariates)}."
+    for variable, df in analysis.splines.items():
+        degrees = f"{df} degree{'s' * (df > 1)} of freedom"
+        yield f"{heading(variable)} entered as a natural cubic spline with {degrees}."
     if isinstance(analysis, HazardRatios):
         yield "The variance is clustered on the person."
         if analysis.model == "flexible_parametric":
             yield f"The baseline has up to {analysis.df} degrees of freedom."
 
 
-def _odds_options(analysis: OddsRatios) -> Iterator[str]:
+def _odds_options(analysis: OddsRatios, terms: Terms) -> Iterator[str]:
     kinds = {"wald": "Wald", "profile": "profile likelihood"}
     kinds["bootstrap"] = f"a bootstrap of {analysis.resamples:,} resamples"
     yield f"Intervals: {listing(kinds[kind] for kind in analysis.intervals)}."
     if analysis.model == "logistic":
         yield "All eligible tests were used, unmatched."
     if analysis.per_level:
-        yield "Each level was fitted alone, on records in it or unvaccinated."
+        yield "Each level was fitted alone, on records in it or in the reference."
     if analysis.firth:
         yield "The likelihood had Firth's penalty."
     if analysis.interaction:
@@ -159,6 +162,6 @@ def _odds_options(analysis: OddsRatios) -> Iterator[str]:
         values = f"{compared.reference} and {compared.other}"
         yield f"Estimated apart where {name(compared.variable)} is {values}."
     if analysis.only_weeks_with:
-        yield f"Weeks with nobody in “{name(analysis.only_weeks_with)}” were left out."
+        yield f"Weeks with nobody in “{terms.name(analysis.only_weeks_with)}” were left out."
     for level, reference in analysis.contrasts.values():
-        yield f"“{heading(level)}” was also compared with “{name(reference)}”."
+        yield f"“{capital(terms.name(level))}” was also compared with “{terms.name(reference)}”."

@@ -8,9 +8,8 @@ from vaxstudy.report.forest import Line, forests
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.svg import Figure
 from vaxstudy.results.tables import Row, grouped
-from vaxstudy.study.analysis import ALL, MAIN, SoundRules
+from vaxstudy.study.analysis import ALL, SoundRules
 from vaxstudy.study.schema import Study
-from vaxstudy.study.windows import REFERENCE
 
 _MOST_NOTES = 6
 
@@ -35,12 +34,13 @@ def headline_level(study: Study, analysis: str) -> str:
     assert base
     levels = study.levels(base.grouping)
 
-    def rank(level: str) -> tuple[bool, int]:
-        acting = [window for window in levels[level] if window.span[-1] > 13]
-        closed = [window.doses.start for window in acting if not window.is_open]
-        return bool(acting), max(closed, default=0)
+    def rank(level: str) -> tuple[bool, bool, int]:
+        dosed = [window for window in levels.get(level, ()) if window.dose != 0]
+        acting = [window for window in dosed if window.span[-1] > 13]
+        numbered = [window.dose for window in acting if isinstance(window.dose, int)]
+        return bool(dosed), bool(acting), max(numbered, default=0)
 
-    return max(base.levels or levels, key=rank)
+    return max(base.levels or study.reported(base.grouping), key=rank)
 
 
 def _labeller(rows: list[Row], label: Callable[[Row], str]) -> list[Line]:
@@ -66,10 +66,23 @@ def describe(results: StudyResults, analysis: str, rows: list[Row]) -> str:
         text += f" Adjusted for {words.name(adjusted.pop())}."
     elif adjusted:
         text += " No covariate is in the model."
+    text += _on_levels(results, analysis, rows)
     notes = Counter(row["note"] for row in rows if row["note"])
     for note, times in notes.most_common(_MOST_NOTES):
         text += f" {note}" if times == len(rows) else f" In {times} of {len(rows)} rows: {note}"
     return text + (" The figure's data has further notes." if len(notes) > _MOST_NOTES else "")
+
+
+def _on_levels(results: StudyResults, analysis: str, rows: list[Row]) -> str:
+    terms = results.terms(analysis)
+    is_ve = column_of(results.study, rows[0]) == "ve"
+    said = [terms.comparison if is_ve else terms.the_reference]
+    for level in dict.fromkeys(row["exposure"] for row in rows):
+        if any(window.where for window in terms.levels.get(level, ())):
+            said.append(f"“{words.heading(level)}” is {terms.meaning(level)}.")
+    if is_ve and any(terms.has_no_dose(row["exposure"]) for row in rows):
+        said.append("A level's figure is that of its dose and its condition together.")
+    return "".join(f" {sentence}" for sentence in said if sentence)
 
 
 def by_window(
@@ -85,11 +98,11 @@ def by_window(
 def _by_window(
     results: StudyResults, analysis: str, rows: list[Row], part: str
 ) -> Iterator[Figure]:
-    study, names = results.study, words.level_names(results.study, analysis)
+    study, terms = results.study, results.terms(analysis)
     blocks = [
         [
             Line(", ".join(filter(None, [words.heading(own[0]["outcome"]), words.group(own[0])]))),
-            *_labeller(own, lambda row: words.level(row, names)),
+            *_labeller(own, terms.level),
         ]
         for own in grouped(rows, "outcome", "product", "subgroup").values()
     ]
@@ -99,6 +112,7 @@ def _by_window(
         describe(results, analysis, rows),
         blocks,
         column_of(study, rows[0]),
+        terms.is_relative,
     )
 
 
@@ -117,10 +131,10 @@ def _by_rules(results: StudyResults, analysis: str) -> Iterator[Figure]:
     study, pairs = results.study, rule_pairs(results, analysis)
     for name in dict.fromkeys(sound["analysis"] for _, sound in pairs):
         chosen = [pair for pair in pairs if pair[1]["analysis"] == name]
-        names, first = words.level_names(study, name), chosen[0][0]
+        terms, first = results.terms(name), chosen[0][0]
         blocks = []
         for own, sound in chosen:
-            place = [words.heading(own["outcome"]), words.group(own), words.level(own, names)]
+            place = [words.heading(own["outcome"]), words.group(own), terms.level(own)]
             heading = Line("; ".join(filter(None, place)))
             blocks.append([heading, Line("The study's rules", own), Line("Sound rules", sound)])
         yield from forests(
@@ -130,6 +144,7 @@ def _by_rules(results: StudyResults, analysis: str) -> Iterator[Figure]:
             f"“{results.title(name)}”.",
             blocks,
             column_of(study, first),
+            terms.is_relative,
         )
 
 
@@ -171,29 +186,31 @@ def by_analysis(results: StudyResults) -> Iterator[Figure]:
 
 
 def _comparable(results: StudyResults) -> list[Row]:
-    """The estimates of the headline level, by the same windows and measure as the lead's."""
+    """The estimates of the headline level, by the same windows, reference and measure as the lead's."""
     if results.lead is None:
         return []
     study, level = results.study, headline_level(results.study, results.lead)
 
-    def kind(row: Row) -> tuple[object, str]:
-        grouping = getattr(study.base(row["analysis"]), "grouping", MAIN)
-        return study.levels(grouping).get(level), column_of(study, row)
+    def kind(row: Row) -> tuple[object, ...]:
+        terms = results.terms(row["analysis"])
+        return terms.levels.get(level), terms.against, column_of(study, row)
 
     rows = firsts(results.rows("estimates", exposure=level))
+    rows = [r for r in rows if r["reference"] in (None, results.terms(r["analysis"]).reference)]
     lead = [kind(row) for row in rows if row["analysis"] == results.lead][:1]
-    return [row for row in rows if kind(row) in lead and row["reference"] in (None, REFERENCE)]
+    return [row for row in rows if kind(row) in lead]
 
 
 def _at_headline(
     results: StudyResults, name: str, title: str, legend: str, blocks: list[list[Line]]
 ) -> Iterator[Figure]:
     if blocks and results.lead and (row := blocks[0][-1].row):
-        level = words.level(row, words.level_names(results.study, results.lead))
+        terms, column = results.terms(results.lead), column_of(results.study, row)
         yield from forests(
             f"{results.study.name}-{name}",
-            f"{title}: {level[0].lower()}{level[1:]}",
-            legend,
+            f"{title}: {words.small(terms.level(row))}",
+            legend + _on_levels(results, results.lead, [row]),
             blocks,
-            column_of(results.study, row),
+            column,
+            terms.is_relative,
         )

@@ -23,7 +23,12 @@ class Line(NamedTuple):
 
 
 def forests(
-    name: str, title: str, legend: str, blocks: Sequence[list[Line]], column: str
+    name: str,
+    title: str,
+    legend: str,
+    blocks: Sequence[list[Line]],
+    column: str,
+    is_relative: bool = False,
 ) -> Iterator[Figure]:
     """`column` is `ve` or `ratio`. A long plot comes in parts, broken between blocks."""
     parts: list[list[Line]] = []
@@ -42,7 +47,7 @@ def forests(
             name if len(parts) == 1 else f"{name}-{number}",
             own,
             " ".join(filter(None, [legend, words.footnotes(rows), *cautions.notes])),
-            _draw(own, lines, cautions, column, *axis),
+            _draw(own, lines, cautions, column, is_relative, *axis),
             rows,
         )
 
@@ -68,12 +73,19 @@ def _axis(rows: list[Row], column: str) -> tuple[Scale, Ticks]:
 
 
 def _draw(
-    title: str, lines: list[Line], cautions: Cautions, column: str, scale: Scale, ticks: Ticks
+    title: str,
+    lines: list[Line],
+    cautions: Cautions,
+    column: str,
+    is_relative: bool,
+    scale: Scale,
+    ticks: Ticks,
 ) -> Markup:
     canvas, is_ve = Canvas(), column == "ve"
     canvas.text(_LEFT - 16, 12, "Cases", "end", font_weight="bold")
     canvas.text(_LEFT - 16, 28, "exposed / reference", "end", fill=GREY, font_size=11)
-    canvas.text(WIDTH - 4, 12, "VE, %" if is_ve else "Case-case ratio", "end", font_weight="bold")
+    ve = "Relative VE, %" if is_relative else "VE, %"
+    canvas.text(WIDTH - 4, 12, ve if is_ve else "Case-case ratio", "end", font_weight="bold")
     canvas.text(WIDTH - 4, 28, "(95% interval)", "end", fill=GREY, font_size=11)
     canvas.line((0, _TOP - 4), (WIDTH, _TOP - 4))
     top, none = _TOP, scale(0 if is_ve else 1)
@@ -100,7 +112,8 @@ def _draw(
         if row[column] is not None:
             _interval(canvas, scale, y, row, column)
         top = bottom
-    measure = "Vaccine effectiveness, %" if is_ve else "Case-case odds ratio (log scale)"
+    measure = "Relative vaccine effectiveness, %" if is_relative else "Vaccine effectiveness, %"
+    measure = measure if is_ve else "Case-case odds ratio (log scale)"
     canvas.x_axis(scale, top + 2, ticks, measure)
     return canvas.finish(title, top + 46)
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from vaxstudy.report import words
+from vaxstudy.report import variables, words
 from vaxstudy.report.source import StudyResults
+from vaxstudy.report.terms import Terms
 from vaxstudy.report.words import capital, day, listing, name
 from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.histories import SAME_DOSE_DAYS
@@ -18,18 +19,21 @@ DESIGNS = {
 
 
 def paragraphs(results: StudyResults, version: str) -> dict[str, str]:
-    study, main = results.study, results.study.sample(MAIN)
+    study, terms = results.study, results.of_sample(MAIN)
+    main = terms.sample
     texts = {
         "Design": _design(results),
         "Participants": [
             *_population(main),
-            *_doses(main),
+            *_doses(terms),
             "Tests and follow-up counted only while a person was enrolled.",
             *(_tests(main) if _reads_tests(study) else ()),
         ],
-        "Matching": [*_matching(study), *_optional(results)],
+        "Matching": [*_matching(terms), *_optional(results)],
+        "Exposure": _exposure(terms),
+        "Variables": _variables(terms),
         "Further samples": _further_samples(results),
-        "Statistics": _statistics(study, version),
+        "Statistics": _statistics(terms, version),
         "Monitoring": _monitoring(results),
     }
     return {title: text for title, sentences in texts.items() if (text := " ".join(sentences))}
@@ -88,18 +92,25 @@ def _population(sample: Sample) -> Iterator[str]:
         yield "A person could enter once their birth cohort had been called for vaccination."
 
 
-def _doses(sample: Sample) -> Iterator[str]:
-    vaccines = sample.vaccines
+def _doses(terms: Terms) -> Iterator[str]:
+    sample, vaccines = terms.sample, terms.sample.vaccines
+    if (number := vaccines.study_dose) > 1:
+        yield f"Dose {number} and any later doses were under study."
+        yield f"A person was eligible only from the day after dose {number - 1}."
+    if vaccines.counted_from:
+        yield f"Doses from {day(vaccines.counted_from)} on were under study, and numbered from 1."
+        yield "Earlier doses did not count as exposure, so either group could have had them."
+    studied = " under study" if sample.has_earlier_doses else ""
     if vaccines.products:
         yield f"Vaccination with {listing(vaccines.products, 'or')} was studied."
+        if studied:
+            yield "Earlier doses could be of any product."
         if not sample.is_cohort and vaccines.other_products == "never":
-            yield "Anyone with a dose of another product was excluded."
+            yield f"Anyone with a dose{studied} of another product was excluded."
         elif not sample.is_cohort:
-            yield "Tests on or after a dose of another product were excluded."
-    if vaccines.counted_from:
-        yield f"Doses before {day(vaccines.counted_from)} were ignored."
+            yield f"Tests on or after a dose{studied} of another product were excluded."
     if vaccines.max_doses:
-        yield f"Tests on or after dose {vaccines.max_doses + 1} were excluded."
+        yield f"Tests on or after {terms.dose(vaccines.max_doses + 1)} were excluded."
     if gaps := vaccines.min_days_to_second_dose:
         least = listing((f"{days} days for {product}" for product, days in gaps.items()), "or")
         yield f"A second dose sooner than {least} excluded the person."
@@ -120,6 +131,9 @@ def _tests(sample: Sample) -> Iterator[str]:
         yield f"Tests with the reason {words.named(tests.ignore_reasons, 'or')} were ignored."
     if sample.is_cohort:
         return
+    if tests.index_date == "onset":
+        yield "A test's index date, on which exposure was read, was the onset of symptoms."
+        yield "A test with no onset, or one after its sample, kept the sample's date."
     if (days := tests.prior_infection.min_days_before) > 1:
         yield f"A prior infection was a positive {days} days or more before."
     if types := tests.prior_infection.types:
@@ -134,8 +148,10 @@ def _tests(sample: Sample) -> Iterator[str]:
     if sample.design == "case_case":
         yield f"The reference cases were the positives where {words.condition(controls.where)}."
         return
-    text = f"Controls were {_which(controls.per_person, 'negative')}"
-    text += f" where {words.condition(controls.where)}" if controls.where else ""
+    text = f"Controls were {_which(controls.per_person, 'negative', controls.choose)}"
+    if controls.where:
+        among = " from those" * (controls.choose == "random")
+        text += f"{among} where {words.condition(controls.where)}"
     if days := controls.no_positive_days_after:
         text += f", with no positive in the {days} days after"
     yield text + "."
@@ -147,36 +163,73 @@ def _tests(sample: Sample) -> Iterator[str]:
         yield "Nobody with a positive test in the study was a control."
 
 
-def _which(per_person: int | str, result: str) -> str:
+def _which(per_person: int | str, result: str, choose: str = "first") -> str:
     if per_person == "all":
         return f"all {result} tests"
+    if choose == "random":
+        return f"up to {per_person} of each person's {result} tests, chosen at random"
     tests = f"{result} test" if per_person == 1 else f"{per_person} {result} tests"
     return f"each person's first {tests}"
 
 
-def _matching(sample: Sample) -> Iterator[str]:
-    matching = sample.matching
+def _pairs(terms: Terms, on: str) -> Iterator[str]:
+    sample, matching = terms.sample, terms.sample.matching
+    dose = terms.first_dose if sample.vaccines.study_dose > 1 else f"their {terms.first_dose}"
+    who, among = "each vaccinated person", "eligible and unvaccinated on that day"
+    if sample.comparator:
+        who = f"each person given {terms.statuses[0]}"
+        among = f"eligible who had {dose} on that day with {terms.statuses[1]}, the comparator"
+    elif not terms.is_plain:
+        who, among = (
+            "each recipient",
+            f"eligible who had had {terms.no_dose} by the end of that day",
+        )
+    yield (
+        f"On the day of {dose}, time zero, {who} was matched{on} to a control drawn at random "
+        f"from those {among}, {'with' if matching.replacement else 'without'} replacement."
+    )
+    if matching.second_pool is not None:
+        yield f"The unmatched drew again on {words.named(matching.second_pool) or 'no factor'}."
+        if matching.within.widths:
+            yield "That second draw had no calipers."
+    yield "A member was followed until the outcome, death, leaving or the study's end."
+    if sample.comparator:
+        yield "Follow-up ended for both on the day before either's next dose."
+    else:
+        yield (
+            f"Follow-up ended for both at the control's {terms.first_dose}, or at a dose that "
+            "fits no period."
+        )
+    if days := sample.follow_up_days:
+        yield f"It lasted at most {days} days: days 0 to {days - 1}."
+
+
+def _calipers(terms: Terms) -> Iterator[str]:
+    sample = terms.sample
+    for variable, width in sample.matching.within.widths.items():
+        if variable == "age":
+            yield f"Ages in years could differ by up to {width:g}."
+        elif variable != "date":
+            unit = " days" if terms.study.variable(variable).kind == "date" else ""
+            yield f"{words.heading(variable)} could differ by up to {width:g}{unit}."
+        elif not sample.is_cohort:
+            dates = "Index dates" if sample.tests.index_date == "onset" else "Sample dates"
+            yield f"{dates} could differ by up to {width:g} days."
+
+
+def _matching(terms: Terms) -> Iterator[str]:
+    sample, matching = terms.sample, terms.sample.matching
     on = f" on {words.named(matching.exact)}" if matching.exact else ""
     if sample.is_cohort:
-        yield (
-            f"On the day of their first dose, time zero, each vaccinated person was matched{on} to "
-            "a control drawn at random from those eligible and unvaccinated on that day, "
-            f"{'with' if matching.replacement else 'without'} replacement."
-        )
-        if matching.second_pool is not None:
-            yield f"The unmatched drew again on {words.named(matching.second_pool) or 'no factor'}."
-        yield (
-            "A member was followed until the outcome, death, leaving or the study's end. Follow-up "
-            "ended for both at the control's first dose, or at a dose that fits no period."
-        )
+        yield from _pairs(terms, on)
     elif matching.controls_per_case == "all":
         yield f"Tests were stratified{on}, and each stratum formed one set."
     else:
         yield f"Cases were matched 1:{matching.controls_per_case}{on}, with ties drawn at random."
-    if matching.within.age is not None:
-        yield f"Ages in years could differ by up to {matching.within.age}."
-    if matching.within.date is not None:
-        yield f"Sample dates could differ by up to {matching.within.date} days."
+    yield from _calipers(terms)
+    if sample.is_cohort and {"age", "age_group"} & {*sample.selects_by}:
+        when = "at the study's start" if matching.age_at == "start" else "on the day of the match"
+        yield f"To select and match, age was read {when}."
     if "age_group" in sample.factors:
         groups = sample.age_groups
         if not isinstance(groups, list):
@@ -185,24 +238,49 @@ def _matching(sample: Sample) -> Iterator[str]:
             yield f"Age groups began at {listing(map(str, [0, *groups]))}."
     if "birth_cohort" in sample.factors:
         yield f"Birth cohorts began in {listing(map(str, sample.birth_cohorts))}."
-    if sample.factors:
+    if sample.factors or matching.within.widths.keys() - {"age", "date"}:
         yield "A missing matching factor excluded the record."
 
 
-def _rules(sample: Sample) -> list[str]:
-    period = sample.period
+def _exposure(terms: Terms) -> Iterator[str]:
+    windows, is_cohort = terms.study.windows(), terms.sample.is_cohort
+    if any(window.is_latest for window in windows):
+        yield "A window of the latest dose counts days from the most recent dose under study."
+        if is_cohort:
+            yield "Each such dose restarts the count, so a pair can enter a period more than once."
+    if crossed := dict.fromkeys(variable for window in windows for variable in window.where):
+        yield f"Exposure was crossed with {words.named(crossed)}."
+        if is_cohort:
+            yield "A pair entered such a period only if both met its condition at time zero."
+
+
+def _variables(terms: Terms) -> Iterator[str]:
+    study, sample = terms.study, terms.sample
+    if not (study.covariates or variables.built_in(study)):
+        return
+    when = "at time zero, for both members" if sample.is_cohort else "on each test's index date"
+    yield f"Variables were read {when}, from earlier records, unless the definitions say otherwise."
+    if sample.is_cohort and variables.select_by_history(study, sample):
+        yield "So a person could enter, leave or change stratum from one day to the next."
+        yield "Losing eligibility did not end follow-up."
+        if not (sample.matching.replacement or sample.comparator):
+            yield "A control could serve again after changing stratum or becoming eligible anew."
+
+
+def _rules(terms: Terms) -> list[str]:
+    sample, period = terms.sample, terms.sample.period
     dates = (
         f"It runs from {day(period.start)} to {day(period.end) if period.end else 'extraction'}."
     )
     head = [f"It is a {DESIGNS[sample.design]}.", dates]
-    return [*head, *_population(sample), *_doses(sample), *_tests(sample), *_matching(sample)]
+    return [*head, *_population(sample), *_doses(terms), *_tests(sample), *_matching(terms)]
 
 
 def _further_samples(results: StudyResults) -> Iterator[str]:
     study, built = results.study, {row["sample"] for row in results.rows("samples")}
-    main = _rules(study.sample(MAIN))
+    main = _rules(results.of_sample(MAIN))
     for sample in [sample for sample in study.sample_names[1:] if sample in built]:
-        own = _rules(study.sample(sample))
+        own = _rules(results.of_sample(sample))
         changed = (
             words.named([key for changes in study.changes(sample) for key in changes]) or "the draw"
         )
@@ -213,14 +291,16 @@ def _further_samples(results: StudyResults) -> Iterator[str]:
         ]
 
 
-def _statistics(study: Study, version: str) -> Iterator[str]:
+def _statistics(terms: Terms, version: str) -> Iterator[str]:
+    study = terms.study
     if study.design == "case_case":
         yield "The case-case ratio compares the odds of vaccination between two kinds of case."
     ratio = "hazard ratio" if study.is_cohort else "odds or hazard ratio"
-    yield f"Vaccine effectiveness (VE) is 100 × (1 − the {ratio}), against the unvaccinated."
+    measure = "Relative vaccine effectiveness" if terms.is_relative else "Vaccine effectiveness"
+    yield f"{measure} (VE) is 100 × (1 − the {ratio}), against {terms.against}."
     yield "Days count from 0 on the day of a dose. Intervals are at 95%, and p-values two-sided."
     yield "Neither is corrected for the number of estimates."
-    yield "With no vaccinated case, VE is 100% with a one-sided profile-likelihood bound."
+    yield "With no exposed case, VE is 100% with a one-sided profile-likelihood bound."
     yield "In a covariate, a missing category is a level, and a missing number drops the record."
     yield f"The analysis used vaxstudy {version}, with the seed {study.seed}."
 
@@ -235,7 +315,7 @@ def _monitoring(results: StudyResults) -> Iterator[str]:
         if hypothesis.critical_p:
             bounds = f"the critical p-values {listing(f'{p:g}' for p in hypothesis.critical_p)}"
         yield (
-            f"The hypothesis “{name(key)}” concerns {name(hypothesis.exposure)} in "
+            f"The hypothesis “{name(key)}” concerns {results.terms(hypothesis.analysis).name(hypothesis.exposure)} in "
             f"“{results.title(hypothesis.analysis)}”. A look is due at {powers} power for a VE of "
             f"{hypothesis.ve:g}%, with {bounds}."
         )

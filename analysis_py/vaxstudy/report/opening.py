@@ -45,11 +45,13 @@ def findings(results: StudyResults) -> list[str]:
     level = headline_level(results.study, results.lead)
     base = results.study.base(results.lead)
     assert base
-    levels = results.study.levels(base.grouping)
+    terms = results.terms(results.lead)
+    levels = terms.levels
     # Where later levels split the same dose's time, the first alone would flatter the vaccine.
     doses = {name: {window.dose for window in windows} for name, windows in levels.items()}
-    reported = [name for name in base.levels or levels if name not in results.study.nested_periods]
-    last = [level, *(name for name in reported if doses[name] == doses[level])][-1]
+    reported = base.levels or results.study.reported(base.grouping)
+    reported = [name for name in reported if name not in results.study.nested_periods]
+    last = [level, *(name for name in reported if doses.get(name) == doses.get(level))][-1]
     rows = [row for row in lead_rows(results) if row["exposure"] in (level, last)]
     sound = {id(own): repeat for own, repeat in rule_pairs(results, results.lead)}
     for row, *_ in grouped(rows, "outcome", "exposure").values():
@@ -59,17 +61,22 @@ def findings(results: StudyResults) -> list[str]:
             said[-1] += f" Under the sound rules it was {words.effect(repeat, column)}."
         if is_flagged(row):
             said[-1] += f" It is flagged: {row['flags']}."
-    if level not in words.level_names(results.study, results.lead):
-        meaning = "; or ".join(map(words.window, levels[level]))
-        said.append(f"“{words.heading(level)}” means {meaning}.")
+    for quoted in dict.fromkeys([level, last]):
+        is_crossed = any(window.where for window in levels.get(quoted, ()))
+        if quoted not in terms.labels and (quoted == level or is_crossed):
+            said.append(f"“{words.heading(quoted)}” means {terms.meaning(quoted)}.")
+    if terms.comparison and rows and column_of(results.study, rows[0]) == "ve":
+        said.append(terms.comparison)
     return said
 
 
 def _sentence(results: StudyResults, row: Row) -> str:
-    study, column = results.study, column_of(results.study, row)
-    level = words.level(row, words.level_names(study, row["analysis"]))
-    where = "; ".join(filter(None, [level[0].lower() + level[1:], words.group(row)]))
-    subject = f"Effectiveness against {words.name(row['outcome'])} ({where})"
+    terms, column = results.terms(row["analysis"]), column_of(results.study, row)
+    where = "; ".join(filter(None, [words.small(terms.level(row)), words.group(row)]))
+    measure = "Relative effectiveness" if terms.is_relative else "Effectiveness"
+    if terms.sample.comparator:
+        measure += " of {} over {}".format(*terms.statuses)
+    subject = f"{measure} against {words.name(row['outcome'])} ({where})"
     if column == "ratio":
         subject = f"The odds ratio of vaccination ({where}), cases against reference cases,"
     value, low, high = row[column], row[f"{column}_lower"], row[f"{column}_upper"]
@@ -84,15 +91,18 @@ def _sentence(results: StudyResults, row: Row) -> str:
         )
     if row["status"] == "no_exposed_cases":
         bound = f"the data only says that it is at least {words.number(low)}%"
-        return f"{subject} was 100%, but no vaccinated case bears on it: {bound}."
+        return f"{subject} was 100%, but no exposed case bears on it: {bound}."
     if math.isinf(value):
         return f"{subject} has no finite estimate. It is at most {words.number(high)}%."
     limits = f"95% interval {words.number(low)} to {words.number(high)}"
     text = f"{subject} was {words.number(value)}% ({limits})."
     if high is not None and high < 0:
-        return f"{text} The vaccinated had the higher risk, which means bias or harm."
+        if terms.sample.comparator or terms.reference in terms.levels:
+            return f"{text} The risk was higher than in the reference: less protection, or bias."
+        return f"{text} {words.capital(terms.dosed)} had the higher risk, which means bias or harm."
     if low is not None and low <= 0:
-        return f"{text} The interval includes 0: the data does not show protection."
+        shown = "greater protection" if terms.is_relative else "protection"
+        return f"{text} The interval includes 0: the data does not show {shown}."
     return text
 
 
@@ -179,7 +189,7 @@ def summary(results: StudyResults) -> Markup:
 def main_estimates(results: StudyResults) -> Table:
     assert results.lead
     study, rows = results.study, lead_rows(results)
-    names, column = words.level_names(study, results.lead), column_of(study, rows[0])
+    terms, column = results.terms(results.lead), column_of(study, rows[0])
     others = "Person-days" if any(row["exposed_days"] for row in rows) else "Controls"
     stem = "days" if others == "Person-days" else "controls"
     lines: list[Sequence[Any]] = []
@@ -190,7 +200,7 @@ def main_estimates(results: StudyResults) -> Table:
         )
         lines += [
             [
-                cautions.marked(words.level(row, names), row),
+                cautions.marked(terms.level(row), row),
                 words.effect(row, column),
                 words.p_value(row["p_value"]),
                 words.cases(row),
@@ -198,7 +208,7 @@ def main_estimates(results: StudyResults) -> Table:
             ]
             for row in own
         ]
-    measure = "VE, %" if column == "ve" else "Case-case ratio"
+    measure = f"{terms.ve}, %" if column == "ve" else "Case-case ratio"
     others = others if column == "ve" else "Reference cases"
     legend = f"Counts are exposed / reference. {describe(results, results.lead, rows)}"
     header = ["", f"{measure} (95% interval)", "P", "Cases", others]

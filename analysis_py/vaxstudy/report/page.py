@@ -188,7 +188,7 @@ class Page:
         return self._all(first) + self._folded("The other samples", charts.values())
 
     def _characteristics(self, results: StudyResults) -> list[Markup]:
-        arms = words.arms(results.study, results.sample)
+        arms = results.of_sample(results.sample).groups
         stages = {stage: [f"{arm}, {stage}" for arm in arms] for stage in ("before", "after")}
         matched = tables.characteristics(results, {**stages}, "Before and after matching")
         title = f"{arms[0]}, matched and left unmatched"

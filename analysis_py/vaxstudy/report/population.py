@@ -22,6 +22,7 @@ from vaxstudy.report.svg import (
     labelled,
     round_steps,
 )
+from vaxstudy.report.terms import Terms
 from vaxstudy.results.tables import Row, grouped
 
 # The steps after which a box of those remaining is drawn.
@@ -32,6 +33,7 @@ def flow_chart(results: StudyResults, sample: str) -> Figure:
     steps = results.rows("attrition", sample=sample)
     canvas, unit, y, done = Canvas(), steps[0]["unit"], 4.0, 0
     _stage(canvas, y, f"{words.count(steps[0]['remaining'])} {unit[:-1]} records", "in the extract")
+    terms = results.of_sample(sample)
     for place, label in _STAGES:
         stop = place % len(steps)
         leaving = [step for step in steps[done + 1 : stop + 1] if step["removed"] != 0]
@@ -39,7 +41,7 @@ def flow_chart(results: StudyResults, sample: str) -> Figure:
         y = _exclusions(canvas, top, leaving)
         canvas.line((140, top), (140, y))
         canvas.arrow(140, y, 0, 1, INK)
-        noun = "vaccinated persons" if unit == "persons" and place < 0 else unit
+        noun = _dosed_persons(terms) if unit == "persons" and place < 0 else unit
         if place == -1:
             for size in results.rows("samples", sample=sample):
                 kind = "pairs" if results.study.is_cohort else "sets"
@@ -50,6 +52,12 @@ def flow_chart(results: StudyResults, sample: str) -> Figure:
     return Figure(
         f"{results.study.name}-flow-{sample}", title, legend, canvas.finish(title, y + 48), steps
     )
+
+
+def _dosed_persons(terms: Terms) -> str:
+    if terms.dosed == "the vaccinated":
+        return "vaccinated persons"
+    return clipped(terms.dosed.removeprefix("those "), 29)
 
 
 def _stage(canvas: Canvas, y: float, size: str, label: str) -> None:
@@ -107,7 +115,8 @@ def balance(results: StudyResults) -> Iterator[Figure]:
         canvas.text(x + 10, 12, label)
     canvas.line((scale(0.1), 28), (scale(0.1), bottom), stroke=GREY, stroke_dasharray="3 3")
     canvas.x_axis(scale, bottom, labelled(ticks), "Absolute standardised difference")
-    title = "Balance of {} and {}".format(*words.arms(results.study, results.sample)).capitalize()
+    terms = results.of_sample(results.sample)
+    title = "Balance of {} and {}".format(*map(terms.in_sentence, terms.groups))
     legend = "The dashed line marks 0.1, the usual limit for a difference that matters."
     yield Figure(
         f"{results.study.name}-balance", title, legend, canvas.finish(title, bottom + 44), rows
@@ -122,13 +131,18 @@ def timeline(results: StudyResults) -> Iterator[Figure]:
     first, last = (end(row["week"] for row in rows) for end in (min, max))
     weeks = [first + timedelta(days) for days in range(0, (last - first).days + 1, 7)]
     x, canvas = Scale(first.toordinal(), last.toordinal() + 7, 76, WIDTH - 24), Canvas()
+    terms = results.of_sample(results.sample)
+    is_first = not terms.sample.has_earlier_doses
     if results.study.is_cohort:
         shares, label = _coverage(results, weeks, counts), "Had a first dose, %"
-        legend = "Above: first doses so far, as a share of the persons who could be matched. "
+        given = "first doses" if is_first else f"those with {terms.any_dose}"
+        given += " of any product" if terms.sample.comparator else ""
+        legend = f"Above: {given} so far, as a share of the persons who could be matched. "
     else:
         shares, label = [_vaccinated_share(counts, week) for week in weeks], "Vaccinated, %"
-        others = words.arms(results.study, results.sample)[1].lower()
-        legend = f"Above: the share of each week's eligible {others} who had had a dose. "
+        others = terms.groups[1].lower()
+        legend = f"Above: the share of each week's eligible {others} who had had {terms.any_dose}. "
+    label = label if is_first else "Had the dose, %"
     y = Scale(0, 100, 130, 12)
     canvas.y_axis(y, x, labelled([0, 25, 50, 75, 100]), label)
     points = [
@@ -140,7 +154,7 @@ def timeline(results: StudyResults) -> Iterator[Figure]:
             canvas.line(
                 point, following or point, stroke=BLUE, stroke_width=2, stroke_linecap="round"
             )
-    _weekly_cases(canvas, x, weeks, counts)
+    _weekly_cases(canvas, x, weeks, counts, terms)
     canvas.x_axis(x, 330, _months(first, last + timedelta(7)))
     where = (
         "in the matched pairs, of the first outcome"
@@ -182,13 +196,15 @@ def _coverage(results: StudyResults, weeks: list[date], counts: Counts) -> list[
     return shares
 
 
-def _weekly_cases(canvas: Canvas, x: Scale, weeks: list[date], counts: Counts) -> None:
-    series = {"Unvaccinated": ORANGE, "Vaccinated": BLUE}
-    stacks = [[counts.get((week, f"{arm.lower()}_cases"), 0) for arm in series] for week in weeks]
+def _weekly_cases(
+    canvas: Canvas, x: Scale, weeks: list[date], counts: Counts, terms: Terms
+) -> None:
+    series = {"unvaccinated": ORANGE, "vaccinated": BLUE}
+    stacks = [[counts.get((week, f"{arm}_cases"), 0) for arm in series] for week in weeks]
     ticks = round_steps(0, max(sum(map(_shown, stack)) for stack in stacks), 5, least=1)
     y = Scale(0, ticks[-1], 324, 172)
     canvas.y_axis(y, x, labelled(ticks), "Cases")
-    canvas.key(x.start, 156, series.items())
+    canvas.key(x.start, 156, [(terms.arm(arm), colour) for arm, colour in series.items()])
     for week, stack in zip(weeks, stacks, strict=True):
         left, below = x(week.toordinal()), 0
         width = 0.86 * (x(week.toordinal() + 7) - left)

@@ -30,7 +30,7 @@ def write_release(run: Run, to: Path, rule: str | None = None) -> dict[str, str]
     tables = {name: rows for name, rows in source.tables.items() if released_columns(name)}
     with aside(to) as folders:
         draw(replace(source, tables=tables), folders.new, is_release=True)
-        for name, rows in tables.items():
+        for name, rows in (tables | {"labels": source.labels}).items():
             if rows:
                 write_csv(source.for_files(rows), folders.new / f"{name}.csv")
         contents = {

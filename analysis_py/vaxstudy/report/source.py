@@ -1,12 +1,14 @@
 """What a report is drawn from: the schema `results` and the manifest, after any disclosure rule."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from vaxstudy import findings
 from vaxstudy.disclosure import named_for_checkers, protect
+from vaxstudy.report import relabelling
+from vaxstudy.report.terms import Terms
 from vaxstudy.results.identifiers import screened
 from vaxstudy.results.run import Published, Run
 from vaxstudy.results.tables import Row, Tables, grouped
@@ -22,6 +24,7 @@ class StudyResults:
     study: Study
     rule: str
     tables: Tables
+    _terms: dict[str | None, Terms] = field(default_factory=dict, init=False, compare=False)
 
     def rows(self, table: str, **equal: Any) -> list[Row]:
         rows = self.tables.get(table, [])
@@ -44,6 +47,14 @@ class StudyResults:
     def title(self, analysis: str) -> str:
         return self.study.analyses[analysis].title or analysis
 
+    def terms(self, analysis: str | None) -> Terms:
+        if analysis not in self._terms:
+            self._terms[analysis] = Terms.of_analysis(self.study, analysis)
+        return self._terms[analysis]
+
+    def of_sample(self, sample: str | None) -> Terms:
+        return Terms(self.study, self.study.sample(sample or MAIN))
+
 
 @dataclass(frozen=True)
 class Source:
@@ -55,7 +66,20 @@ class Source:
     def caveat(self) -> str | None:
         return _SIMULATED if self.manifest.get("simulated") else None
 
+    @property
+    def labels(self) -> list[Row]:
+        return [
+            label
+            for own in self.studies
+            for row in own.rows("samples")
+            if row["sample"] in own.study.sample_names
+            for label in relabelling.labels(row["sample"], own.of_sample(row["sample"]))
+        ]
+
     def for_files(self, rows: list[Row]) -> list[Row]:
+        if rows and rows[0].keys() & {"arm", "series"}:
+            terms = {own.study.name: own.terms(None) for own in self.studies}
+            rows = [relabelling.with_true_labels(row, terms[row["study"]]) for row in rows]
         return named_for_checkers(rows, {own.study.name: own.rule for own in self.studies})
 
 
@@ -83,6 +107,14 @@ def read_tables(run: Run) -> Tables:
 
 def prepare(run: Run, rules: Mapping[str, str]) -> Source:
     tables = protect(read_tables(run), run.studies, rules)
+    terms = {
+        (name, sample): Terms(run.studies[name], run.studies[name].sample(sample))
+        for name, sample in grouped(tables["attrition"], "study", "sample")
+    }
+    tables["attrition"] = [
+        relabelling.with_true_rule(step, terms[step["study"], step["sample"]])
+        for step in tables["attrition"]
+    ]
     by_study = {
         name: grouped([row for row in rows if "study" in row], "study")
         for name, rows in tables.items()

@@ -33,23 +33,22 @@ def characteristics(results: StudyResults, stages: dict[str, Sequence[str]], tit
 def models(results: StudyResults) -> Iterator[Table]:
     """A few models to a table: a product's subgroups, or else successive levels or products."""
     for key, rows in grouped(results.rows("model_characteristics"), "analysis", "outcome").items():
-        names = words.level_names(results.study, key[0])
-        arms = words.arms(results.study, rows[0]["sample"])
+        terms = results.terms(key[0])
         has_levels = len(grouped(rows, "exposure")) > 1
         blocks: dict[str | None, dict[str, list[Row]]] = {}
         for own in grouped(rows, "product", "subgroup", "exposure").values():
-            level = words.level(own[0], names) if has_levels else ""
+            level = terms.level(own[0]) if has_levels else ""
             label = ", ".join(filter(None, [words.group(own[0]), level])) or "everyone"
             block = None if own[0]["subgroup"] == ALL else own[0]["product"]
             blocks.setdefault(block, {})[label] = own
         title = f"{results.title(key[0])}: {words.name(key[1])}"
         if not has_levels and rows[0]["exposure"] != ALL:
-            title += f", {words.level(rows[0], names).lower()}"
+            title += f", {words.small(terms.level(rows[0]))}"
         for columns in blocks.values():
             for start in range(0, len(columns), _ABREAST):
                 labels = list(columns)[start : start + _ABREAST]
                 staged = [row | {"stage": label} for label in labels for row in columns[label]]
-                stages = {label: [f"{arm}, {label}" for arm in arms] for label in labels}
+                stages = {label: [f"{arm}, {label}" for arm in terms.groups] for label in labels}
                 yield _side_by_side(_briefly(staged), stages, f"{title} ({'; '.join(labels)})")
 
 
@@ -153,14 +152,14 @@ def _percent(share: float | None) -> str:
 _BY_ANALYSIS = {
     "risks": _Layout(
         "Kaplan-Meier estimates",
-        "Pairs of figures are vaccinated / unvaccinated. Days count from the period's start.",
+        "Pairs of figures are {dosed} / {undosed}. Days count from the period's start.",
         {
             "Day": lambda row: str(row["day"]),
             "At risk": lambda row: _pair(row, "at_risk"),
             "Events": lambda row: _pair(row, "events"),
             "Risk, %": lambda row: _pair(row, "risk", _percent),
             "Difference, points": lambda row: interval(row, "difference", 2, 100),
-            "VE, %": lambda row: words.effect(row, "ve"),
+            "{ve}, %": lambda row: words.effect(row, "ve"),
             "Number needed": lambda row: interval(row, "number_needed", 0),
         },
     ),
@@ -168,7 +167,7 @@ _BY_ANALYSIS = {
         "cases counted and missed",
         "The corrected estimates are among the forest plots.",
         {
-            "Arm": lambda row: heading(row["arm"]),
+            "Arm": lambda row: row["arm"],
             "Counted": lambda row: count(row["cases"]),
             "Suspected": lambda row: count(row["suspected"]),
             "Missed": lambda row: number(row["missed_cases"]),
@@ -180,7 +179,7 @@ _BY_ANALYSIS = {
         "agreement",
         "Intervals are exact.",
         {
-            "Arm": lambda row: heading(row["arm"]),
+            "Arm": lambda row: row["arm"],
             "Measure": lambda row: heading(row["measure"]),
             "Agreeing": lambda row: count(row["agreeing"]),
             "Of": lambda row: count(row["members"]),
@@ -229,7 +228,7 @@ _BY_ANALYSIS = {
             "Ratio": lambda row: f"{row['ratio']:g}",
             "Risk": lambda row: f"{row['risk']:g}",
             "Persons": lambda row: count(row["persons"]),
-            "Unvaccinated per vaccinated": lambda row: f"{row['unexposed_per_exposed']:g}",
+            "{Undosed} per {dosed}": lambda row: f"{row['unexposed_per_exposed']:g}",
             "Probability": lambda row: number(row["probability"], 3),
         },
     ),
@@ -253,23 +252,29 @@ def further(results: StudyResults) -> Iterator[Table]:
         for (analysis,), own in grouped(rows, "analysis").items():
             lines: list[Sequence[Any]] = []
             part = None
-            names = words.level_names(results.study, analysis)
+            terms = results.terms(analysis)
             cautions = Cautions(own)
             for row in own:
                 if "outcome" in row:
-                    row = row | {"level": words.level(row, names)}
+                    row = row | {"level": terms.level(row)}
+                    row |= {"arm": terms.arm(row["arm"])} if "arm" in row else {}
                     if part != (part := _part(row, "Level" not in layout.columns)):
                         lines.append([part])
                 first, *others = (show(row) for show in layout.columns.values())
                 lines.append([cautions.marked(first, row), *others])
             footnotes = words.footnotes(own) if "ve" in own[0] else ""
-            legend = " ".join(filter(None, [layout.legend, footnotes, *cautions.notes]))
+            dosed, undosed = map(terms.in_sentence, terms.statuses)
+            named = {"dosed": dosed, "undosed": undosed, "Undosed": terms.statuses[1]}
+            legend, *header = (
+                text.format(**named, ve=terms.ve) for text in (layout.legend, *layout.columns)
+            )
+            legend = " ".join(filter(None, [legend, footnotes, *cautions.notes]))
             title = f"{results.title(analysis)}: {layout.title}"
-            yield Table(title, legend, list(layout.columns), lines, layout.numbers_from)
+            yield Table(title, legend, header, lines, layout.numbers_from)
 
 
 def _part(row: Row, with_level: bool) -> str:
-    level = row["level"].lower() if with_level and row["exposure"] != ALL else ""
+    level = words.small(row["level"]) if with_level and row["exposure"] != ALL else ""
     return "; ".join(filter(None, [heading(row["outcome"]), words.group(row), level]))
 
 
@@ -298,7 +303,7 @@ def looks(results: StudyResults) -> Table:
         "Power / target, %",
         "Critical p",
         "Alpha spent",
-        "VE, %",
+        f"{results.terms(results.lead).ve}, %",
         "P",
     ]
     legend = "Intervals are at 95% and take no account of the looks. Judge by the critical p-value."

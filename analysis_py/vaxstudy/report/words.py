@@ -10,7 +10,6 @@ from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL
 from vaxstudy.study.conditions import Where
 from vaxstudy.study.schema import Study
-from vaxstudy.study.windows import REFERENCE, Window
 
 NOTHING = "–"
 MODELS = {
@@ -31,7 +30,7 @@ MODELS = {
     "study_size": "the chance that the ratio's upper limit falls below 1",
 }
 _FLAGS = {
-    "no_exposed_cases": ("†", "No vaccinated case bears on it, so the bound is one-sided."),
+    "no_exposed_cases": ("†", "No exposed case bears on it, so the bound is one-sided."),
     "no_exposed_controls": ("‡", "All that bears on it points to harm, so the bound is one-sided."),
     "unstable_bootstrap": ("§", "Some resamples had no finite estimate."),
 }
@@ -49,6 +48,10 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def small(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
 def heading(identifier: str) -> str:
     return capital(name(identifier))
 
@@ -60,33 +63,6 @@ def listing(items: Iterable[str], word: str = "and") -> str:
 
 def day(when: date) -> str:
     return f"{when.day} {when:%B %Y}"
-
-
-def window(span: Window, with_products: bool = True) -> str:
-    first, last = span.days
-    text = f"dose {span.dose}"
-    if with_products and span.product:
-        text += f" of {listing(span.product, 'or')}"
-    if with_products and span.schedule:
-        text += f" ({', then '.join(listing(products, 'or') for products in span.schedule)})"
-    if last is not None:
-        return f"{text}, days {first}–{last}"
-    return f"{text}, from day {first}" if first else text
-
-
-def level_names(study: Study, analysis: str) -> dict[str, str]:
-    """A level is called by its window, where it has just one and no other level shares it."""
-    base = study.base(analysis)
-    levels = study.levels(base.grouping) if base else {}
-    spans = {level: window(own[0], False) for level, own in levels.items() if len(own) == 1}
-    unique = {level: span for level, span in spans.items() if [*spans.values()].count(span) == 1}
-    return {level: capital(span) for level, span in unique.items()}
-
-
-def level(row: Row, names: dict[str, str]) -> str:
-    text = names.get(row["exposure"]) or heading(row["exposure"])
-    reference = row.get("reference") or REFERENCE
-    return text if reference == REFERENCE else f"{text} (against {name(reference)})"
 
 
 def group(row: Row) -> str:
@@ -156,13 +132,6 @@ def cases(row: Row) -> str:
     if row["exposed_cases"] is None:
         return NOTHING
     return f"{count(row['exposed_cases'])} / {count(row['unexposed_cases'])}"
-
-
-def arms(study: Study, sample: str | None) -> tuple[str, str]:
-    if study.is_cohort:
-        return "Vaccinated", "Unvaccinated"
-    is_case_case = _design(study, sample or "") == "case_case"
-    return "Cases", "Reference cases" if is_case_case else "Controls"
 
 
 def _design(study: Study, sample: str) -> str:
