@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from math import log1p
 
+from vaxstudy.disclosure import characteristics, crossed, kindred
 from vaxstudy.disclosure.ledger import LIMIT, Ledger
 from vaxstudy.disclosure.releasable import ARMS, CASES, CELL, CONTROLS, place
 from vaxstudy.disclosure.sums import Cells, relate_along
@@ -13,9 +14,11 @@ from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.schema import Study
 from vaxstudy.study.survival import CLOSE_DATES
-from vaxstudy.study.windows import REFERENCE, Window
+from vaxstudy.study.windows import Window
 
 Entry = tuple[Row, Cells]
+Described = dict[tuple[str, str, str], list[Cells]]
+"""The counts that make up a group, by sample, stage and variable."""
 _DEAR = 200
 
 
@@ -27,18 +30,22 @@ class Links:
         self._totals: dict[tuple[str, int], list[Sequence[int]]] = defaultdict(list)
         # In the output of release 1, which has no flags, a pair follows its vaccinated member.
         self._subgroups_lose_pairs = any("flags" in row for row in tables["estimates"])
-        self._attrition(tables["attrition"], tables["data_quality"])
+        compared = {name for name, study in studies.items() if study.comparator}
+        self._attrition(tables["attrition"], tables["data_quality"], compared)
         for name, study in studies.items():
             own = {
                 t: [row for row in rows if row.get("study") == name] for t, rows in tables.items()
             }
             self._samples(own["samples"])
-            self._timeline(own["timeline"])
-            cases = self._estimates(study, own["estimates"])
+            weeks = self._timeline(own["timeline"])
+            entries = self._estimates(study, own["estimates"])
+            cases = {place(row): cells for row, cells in reversed(entries)}
             self._risks(study, own["risks"], cases)
             self._misclassification(study, own["misclassification"], cases)
             self._code_validation(own["code_validation"])
-            self._characteristics(study, own["characteristics"])
+            described = self._characteristics(study, own["characteristics"])
+            self._months(described, weeks)
+            crossed.with_their_variables(self.ledger, study, entries, described)
         for sides in self._totals.values():
             for side in sides[1:]:
                 self.ledger.relate(sides[0], side)
@@ -57,7 +64,7 @@ class Links:
         """Totals of a study that are equal are taken to be one, whichever tables they are in."""
         self._totals[study, self.ledger.total(cells)].append(cells)
 
-    def _attrition(self, steps: list[Row], quality: list[Row]) -> None:
+    def _attrition(self, steps: list[Row], quality: list[Row], compared: set[str]) -> None:
         faults = defaultdict(list)
         for row in quality:
             name = (row["table_name"], row["rule"], row["action"])
@@ -71,6 +78,9 @@ class Links:
                 names = {column: (column, row["unit"], row["code"]) for column in _STEP}
                 is_end = row is rows[0] or row is rows[-1]
                 chain.append(self._enter("attrition", row, names, _DEAR if is_end else 0.5))
+                if row["code"] == "other_product" and study in compared:
+                    # They are the comparator's recipients, whom the characteristics count too.
+                    self._total(study, [chain[-1]["removed"]])
                 if row["code"] == "faulty":
                     self.ledger.relate([chain[-1]["removed"]], faults[row["unit"]])
                 self._total(study, [chain[-1]["remaining"]])
@@ -87,20 +97,35 @@ class Links:
             for cell in cells.values():
                 self._total(row["study"], [cell])
 
-    def _timeline(self, rows: list[Row]) -> None:
+    def _timeline(self, rows: list[Row]) -> list[list[int]]:
+        """Returns the counts of each series and role, in the order of their weeks."""
+        every: list[list[int]] = []
         for (study, sample), own in grouped(rows, "study", "sample").items():
             series = defaultdict(list)
-            for row in own:
+            for row in sorted(own, key=lambda row: row["week"]):
                 name = (study, sample, row["week"], row["series"])
                 cell = self._enter("timeline", row, {"n": name}, 0.3)["n"]
                 for total in {row["series"], row["series"].rpartition("_")[2]}:
                     series[total].append(cell)
             for cells in series.values():
                 self._total(study, cells)
+            every += series.values()
+        return every
 
-    def _characteristics(self, study: Study, rows: list[Row]) -> None:
+    def _months(self, described: Described, weeks: list[list[int]]) -> None:
+        """Where a month ends with a week, the counts so far are the same by either."""
+        months = [levels for (_, _, variable), levels in described.items() if variable == "month"]
+        for levels, series, column in product(months, weeks, _SIZES):
+            cells = [level[column] for level in levels]
+            if self.ledger.total(cells) == self.ledger.total(series):
+                for ours, theirs in product(range(1, len(cells)), range(1, len(series))):
+                    self.ledger.relate(cells[:ours], series[:theirs])
+
+    def _characteristics(self, study: Study, rows: list[Row]) -> Described:
         conditions = [*study.subgroups.values(), *(o.tests for o in study.outcomes.values())]
         splitting = tuple(variable for where in conditions for variable in where)
+        sources = {kindred.source(study, variable) for variable in splitting}
+        described: Described = {}
         stages: dict[tuple[object, ...], dict[str, Cells]] = defaultdict(dict)
         for (sample, stage, variable), own in grouped(rows, "sample", "stage", "variable").items():
             entered = []
@@ -120,13 +145,24 @@ class Links:
                 is_category = self.ledger.total(levels) == self.ledger.values[whole]
                 sizes.append([whole] if is_category else [whole, *levels])
                 self._total(study.name, sizes[-1])
-                if variable.startswith(splitting) and len(levels) <= 40:
+                is_splitting = (
+                    variable.startswith(splitting) or kindred.source(study, variable) in sources
+                )
+                if is_splitting and len(levels) <= 40:
                     self._subgroup_sizes(study.name, levels)
             self._total(study.name, sizes[0] + sizes[1])
+            is_number = not characteristics.is_category(own)
+            described[sample, stage, variable] = entered if is_number else entered[1:]
+        families = defaultdict(list)
+        for (sample, stage, variable), parts in described.items():
+            families[sample, stage, kindred.source(study, variable)].append(parts)
+        for variables in families.values():
+            kindred.relate(self.ledger, variables)
         for by_stage in stages.values():
             if "before" in by_stage and "unmatched" in by_stage:
-                parts = list(by_stage["unmatched"].values())
-                self.ledger.relate([by_stage["before"]["first_n"]], parts)
+                fates = list(by_stage["unmatched"].values())
+                self.ledger.relate([by_stage["before"]["first_n"]], fates)
+        return described
 
     def _subgroup_sizes(self, study: str, levels: list[int]) -> None:
         for start, stop in combinations(range(len(levels) + 1), 2):
@@ -134,14 +170,15 @@ class Links:
             if size >= LIMIT and (study, size) in self._totals:
                 self._total(study, levels[start:stop])
 
-    def _estimates(self, study: Study, rows: list[Row]) -> dict[tuple[object, ...], Cells]:
+    def _estimates(self, study: Study, rows: list[Row]) -> list[Entry]:
         counted = [row for row in rows if row["exposed_cases"] is not None]
         entries = [(row, self._estimate(study, row)) for row in counted]
         self._add_up(study, entries, CASES)
         if study.is_cohort:
             self._nested(study, entries)
+            crossed.across_periods(self.ledger, study, entries)
         else:
-            groupings = [set(study.levels(name)) for name in (MAIN, *study.groupings)]
+            groupings = [{*study.levels(name), study.undosed} for name in (MAIN, *study.groupings)]
             relate_along(
                 self.ledger,
                 entries,
@@ -149,17 +186,21 @@ class Links:
                 ("exposed_cases", "exposed_controls"),
                 lambda whole, parts: not any({whole, *parts} <= levels for levels in groupings),
             )
+            crossed.across_groupings(self.ledger, study, entries)
         models: dict[tuple[object, ...], dict[str, Cells]] = defaultdict(dict)
         for row, cells in entries:
-            if row["reference"] == REFERENCE and row["exposure"] not in study.nested_periods:
+            if (
+                crossed.is_against_reference(study, row)
+                and row["exposure"] not in study.nested_periods
+            ):
                 models[row["analysis"], *place(row)[:-1]][row["exposure"]] = cells
-        for (analysis, *_, product, subgroup), levels in models.items():
+        for (analysis, *_, brand, subgroup), levels in models.items():
             if not study.is_cohort and not _is_per_level(study, str(analysis)):
-                self._model_totals(study.name, list(levels.values()))
-            elif study.is_cohort and product == subgroup == ALL:
+                self._model_totals(study, str(analysis), levels)
+            elif study.is_cohort and brand == subgroup == ALL:
                 for column in CASES:
                     self._total(study.name, [cells[column] for cells in levels.values()])
-        return {place(row): cells for row, cells in reversed(entries)}
+        return entries
 
     def _estimate(self, study: Study, row: Row) -> Cells:
         split = (study.name, row["product"], row["subgroup"])
@@ -197,21 +238,31 @@ class Links:
         ledger.relate([cells["exposed_cases"]], [case_only, both])
         ledger.relate([cells["exposed_controls"]], [control_only, both])
         if is_alone and row["unexposed_cases"] >= pairs[1]:
-            # Every level's model holds the same pairs in which neither is vaccinated.
+            # Every level's model holds the same pairs that are wholly in the reference.
             neither = ledger.cell(name[:-1], row["unexposed_cases"] - pairs[1], 0)
             ledger.relate([cells["unexposed_cases"]], [control_only, neither])
             ledger.relate([cells["unexposed_controls"]], [case_only, neither])
         for role in (CASES, CONTROLS):
             ledger.relate([cells["sets"]], [cells[column] for column in role])
 
-    def _model_totals(self, study: str, levels: list[Cells]) -> None:
-        exposed = [[cells[role[0]] for cells in levels] for role in (CASES, CONTROLS)]
-        unexposed = [[levels[0][role[1]]] for role in (CASES, CONTROLS)]
+    def _model_totals(self, study: Study, analysis: str, model: Mapping[str, Cells]) -> None:
+        """The timeline counts those with a dose and those without, whichever is the reference."""
+        grouping, levels = getattr(study.base(analysis), "grouping", MAIN), list(model.values())
+        counts = {level: [cells[CASES[0]], cells[CONTROLS[0]]] for level, cells in model.items()}
+        counts[study.reference_of(grouping)] = [levels[0][CASES[1]], levels[0][CONTROLS[1]]]
+        dosed = {level for level, own in study.levels(grouping).items() if any(w.dose for w in own)}
+        exposed, unexposed = (
+            [
+                [cells[role] for level, cells in counts.items() if (level in dosed) == has_dose]
+                for role in (0, 1)
+            ]
+            for has_dose in (True, False)
+        )
         everyone = [one + other for one, other in zip(exposed, unexposed, strict=True)]
         for side in (exposed, unexposed, everyone):
             for cells in (*side, side[0] + side[1]):
                 if self.ledger.total(cells) >= LIMIT:
-                    self._total(study, cells)
+                    self._total(study.name, cells)
         if "sets" in levels[0]:
             sets = levels[0]["sets"]
             for cells in everyone:
@@ -289,7 +340,7 @@ class Links:
             cells = self._enter("misclassification", row, names, _worth(row, []) / 4)
             entries.append((row, cells))
             if place(row) in cases:
-                counted = cases[place(row)][f"{ARMS[row['arm']]}_cases"]
+                counted = cases[place(row)][f"{ARMS.get(row['arm'], 'unexposed')}_cases"]
                 self.ledger.relate([cells["cases"]], [counted])
         self._add_up(study, entries, ["suspected"], "arm", "analysis")
 

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
+from vaxstudy.disclosure import kindred
 from vaxstudy.disclosure.characteristics import is_category
 from vaxstudy.disclosure.ledger import HIDDEN, LIMIT, SMALL
 from vaxstudy.disclosure.releasable import CELL, GROUPS
@@ -25,7 +26,6 @@ from vaxstudy.study.schema import Study
 _Groups = dict[tuple[Any, ...], list[Row]]
 _READ = ("model_characteristics", "characteristics", "estimates")
 _SIZES = [f"{group}_n" for group in GROUPS]
-_OF_AGE = {"age", "age_group", "birth_year", "birth_cohort"}
 
 
 def protected(tables: Tables, study: Study) -> Iterator[Row]:
@@ -43,11 +43,30 @@ def protected(tables: Tables, study: Study) -> Iterator[Row]:
     for (variable,), cells in grouped(
         [r for key in chosen for r in groups[key]], "variable"
     ).items():
+        if variable in MONTHS and ("month",) in everyone:
+            # `month` says the same, and the characteristics bound it.
+            continue
         if (room := _room(cells, everyone.get((variable,), []))) is not None:
             for levels in grouped(cells, "product", "subgroup").values():
                 if not _tells_a_hidden_size(study, levels, estimates):
                     kept += _marked(levels, room)
+    kept = _without_twins(study, kept)
     yield from (row for key in chosen for row in kept if (row["product"], row["subgroup"]) == key)
+
+
+def _without_twins(study: Study, rows: list[Row]) -> list[Row]:
+    """A variable that has a hidden count goes if a kindred one could show that count."""
+    kept = []
+    for own in grouped(rows, "product", "subgroup").values():
+        # The months have no level in common, and a number with none missing has no level at all.
+        split = {r["variable"] for r in own if r["level"] is not None} - {*MONTHS}
+        sources = Counter(kindred.source(study, variable) for variable in split)
+        hidden = {r["variable"] for r in own if any(isinstance(r[c], str) for c in _SIZES)}
+        gone = {
+            variable for variable in hidden & split if sources[kindred.source(study, variable)] > 1
+        }
+        kept += [row for row in own if row["variable"] not in gone]
+    return kept
 
 
 def _sizes(groups: _Groups, estimates: list[Row]) -> dict[tuple[Any, ...], int]:
@@ -100,15 +119,13 @@ def _room(cells: list[Row], everyone: list[Row]) -> dict[tuple[Any, str], int] |
 def _tells_a_hidden_size(study: Study, rows: list[Row], estimates: list[Row]) -> bool:
     """Levels of what defines a subgroup can add up to that subgroup's pairs."""
     hidden = {
-        name
+        kindred.source(study, name)
         for row in estimates
         if isinstance(row["sets"], str) and row["product"] in (rows[0]["product"], ALL)
         if row["subgroup"] != ALL and rows[0]["subgroup"] in (ALL, row["subgroup"])
         for name in study.subgroups.get(row["subgroup"], {})
     }
-    hidden |= _OF_AGE if hidden & _OF_AGE else set()
-    hidden |= {*MONTHS} if "date" in hidden else set()
-    return rows[0]["variable"] in hidden and is_category(rows)
+    return kindred.source(study, rows[0]["variable"]) in hidden and is_category(rows)
 
 
 def _marked(rows: list[Row], room: dict[tuple[Any, str], int]) -> list[Row]:

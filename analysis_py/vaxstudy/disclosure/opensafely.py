@@ -83,8 +83,9 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
         _share(row)
     for key, rows in curves.items():
         _kaplan_meier(rows, effects[key])
+    arms = {(key[0], key[1] == "vaccinated", *key[2:]): rows for key, rows in curves.items()}
     for row in tables["risks"]:
-        _risks(row, [curves.get((row["analysis"], arm, *place(row)), []) for arm in ARMS])
+        _risks(row, [arms.get((row["analysis"], one, *place(row)), []) for one in (True, False)])
 
 
 def _are_few(*counts: int | None) -> bool:

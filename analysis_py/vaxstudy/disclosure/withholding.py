@@ -7,11 +7,11 @@ from typing import Any
 
 from vaxstudy import findings
 from vaxstudy.disclosure.characteristics import pooled, pooled_alike
+from vaxstudy.disclosure.crossed import is_against_reference
 from vaxstudy.disclosure.releasable import CELL, KNOWN, WITHHELD, place, withhold
 from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.schema import Study
-from vaxstudy.study.windows import REFERENCE
 
 _NUMBER = re.compile(r"(?<![\w.-])\d")
 # Sentences whose numbers come from the study file.
@@ -26,7 +26,7 @@ _ENOUGH_FOR_SHARES = 200
 
 def discordant_pairs(study: Study, row: Row) -> tuple[int, ...]:
     """Under 1:1 matching: the pairs in which only the case, and only the control, is exposed."""
-    if study.is_cohort or row["informative_sets"] is None or row["reference"] != REFERENCE:
+    if study.is_cohort or row["informative_sets"] is None or not is_against_reference(study, row):
         return ()
     if _controls_per_case(study, row["sample"]) != 1:
         return ()
@@ -61,6 +61,13 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
         first.setdefault(row["study"], row["sample"])
     for name in ("characteristics", "timeline"):
         tables[name] = [row for row in tables[name] if row["sample"] == first.get(row["study"])]
+    # A day of somebody's dose points at them, be it a level or a quartile.
+    for name in ("characteristics", "model_characteristics"):
+        tables[name] = [
+            row
+            for row in tables[name]
+            if studies[row["study"]].variable(row["variable"]).kind != "date"
+        ]
     variables = grouped(tables["characteristics"], "study", "variable").values()
     tables["characteristics"] = [row for rows in variables for row in pooled(rows, limit)]
     models = tables["model_characteristics"]

@@ -186,7 +186,7 @@ def by_analysis(results: StudyResults) -> Iterator[Figure]:
 
 
 def _comparable(results: StudyResults) -> list[Row]:
-    """The estimates of the headline level, by the same windows, reference and measure as the lead's."""
+    """The estimates of the headline level, with the lead's windows, reference and measure."""
     if results.lead is None:
         return []
     study, level = results.study, headline_level(results.study, results.lead)

@@ -311,11 +311,12 @@ def _monitoring(results: StudyResults) -> Iterator[str]:
         return
     for key, hypothesis in plan.hypotheses.items():
         powers = listing(f"{power:g}%" for power in hypothesis.looks_at_power)
+        level = results.terms(hypothesis.analysis).name(hypothesis.exposure)
         bounds = "O'Brien-Fleming boundaries"
         if hypothesis.critical_p:
             bounds = f"the critical p-values {listing(f'{p:g}' for p in hypothesis.critical_p)}"
         yield (
-            f"The hypothesis “{name(key)}” concerns {results.terms(hypothesis.analysis).name(hypothesis.exposure)} in "
+            f"The hypothesis “{name(key)}” concerns {level} in "
             f"“{results.title(hypothesis.analysis)}”. A look is due at {powers} power for a VE of "
             f"{hypothesis.ve:g}%, with {bounds}."
         )

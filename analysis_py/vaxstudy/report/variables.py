@@ -3,7 +3,7 @@
 from vaxstudy.report.words import day, listing, name
 from vaxstudy.study.analysis import MAIN
 from vaxstudy.study.covariates import NEVER, Covariate
-from vaxstudy.study.references import named_variables
+from vaxstudy.study.naming import named_variables
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.variables import OF_CALENDAR, OF_HISTORY
