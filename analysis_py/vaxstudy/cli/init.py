@@ -6,15 +6,21 @@ from pathlib import Path
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.intake.draft import draft
+from vaxstudy.intake.draft.templates import templates
 from vaxstudy.study import presets
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="where to write study.yml")
     parser.add_argument(
-        "--from", dest="preset", metavar="PRESET", help=f"start from: {', '.join(presets())}"
+        "--from",
+        dest="preset",
+        metavar="NAME",
+        help=f"a template ({', '.join(templates())}) or a preset ({', '.join(presets())})",
     )
-    parser.add_argument("--data", type=Path, metavar="DIR", help="propose a mapping of these files")
+    parser.add_argument(
+        "--data", type=Path, metavar="DIR", help="fit the study to these files, and map them"
+    )
 
 
 def execute(arguments: Namespace) -> None:
@@ -23,8 +29,11 @@ def execute(arguments: Namespace) -> None:
         raise InputError(f"{path} exists already. Edit it, or choose another folder.")
     if arguments.folder.is_file():
         raise InputError(f"{arguments.folder} is a file. Give a folder to write study.yml in.")
-    if preset is not None and preset not in presets():
-        raise InputError(f"--from: '{preset}' is not a preset. {suggest(preset, presets())}")
+    known = [*templates(), *presets()]
+    if preset is not None and preset not in known:
+        raise InputError(
+            f"--from: '{preset}' is not a preset or a template. {suggest(preset, known)}"
+        )
     text, decisions = draft(preset, data)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("x", encoding="utf-8") as file:

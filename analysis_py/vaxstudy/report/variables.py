@@ -78,7 +78,7 @@ def built_in(study: Study) -> dict[str, str]:
         ),
     }
     named = {variable for _, variable in named_variables(study)}
-    named |= {covariate.of for covariate in study.covariates.values()}
+    named |= {covariate.of for covariate in study.covariates.values() if covariate.of}
     # In format 1 the data may have its own column of such a name.
     named -= {*study.covariates, *study.yields}
     return {key: text for key, text in meanings.items() if key in named}

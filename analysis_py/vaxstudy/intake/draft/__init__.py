@@ -3,10 +3,12 @@
 import re
 from pathlib import Path
 
-from vaxstudy.intake.draft.dry_run import try_out
+from vaxstudy.intake.draft.dry_run import Trial, try_out
+from vaxstudy.intake.draft.fitting import fitted
 from vaxstudy.intake.draft.input_text import input_text
 from vaxstudy.intake.draft.proposal import Proposal, propose
-from vaxstudy.intake.draft.starter import compose, generic_rules
+from vaxstudy.intake.draft.starter import compose, generic_rules, preset_rules
+from vaxstudy.intake.draft.templates import fitting_template, templates
 from vaxstudy.study import load_study, presets
 from vaxstudy.study.plan import further_columns
 from vaxstudy.study.products import words_for
@@ -15,16 +17,18 @@ from vaxstudy.study.products import words_for
 _RUN_INIT = re.compile(r"[;.]? `vaxstudy init\b[^`]*`[^.]*\.")
 
 
-def draft(preset: str | None, data: Path | None) -> tuple[str, list[str]]:
-    """The file's text, and what only the user can decide."""
+def draft(origin: str | None, data: Path | None) -> tuple[str, list[str]]:
+    """The file's text, and what only the user can decide. `origin` is a preset or a template."""
+    preset = origin if origin in presets() else None
     study = load_study(preset) if preset else None
     proposal = propose(data) if data else Proposal()
     products = words_for(study.own_products if study else ())
-    trial = try_out(data, proposal.block, products, proposal.unfinished) if data else None
+    asked = load_study(templates()[origin]) if origin and not preset else None
+    trial = try_out(data, proposal.block, products, proposal.unfinished, asked) if data else None
     decisions = [*proposal.decisions, *(trial.problems if trial else ())]
     if preset and study:
         opening = f"A copy of the preset {preset}. Change whatever your protocol does otherwise."
-        rules = presets()[preset].read_text(encoding="utf-8")
+        rules = preset_rules(presets()[preset].read_text(encoding="utf-8"))
         if trial and not trial.unread:
             filled = {column.partition(".")[2] for column in trial.filled}
             decisions += [
@@ -34,8 +38,28 @@ def draft(preset: str | None, data: Path | None) -> tuple[str, list[str]]:
                 in {"sex", "region", "reason", "test_type", *further_columns(study)} - filled
             ]
     else:
-        opening = "A generic study to start from. Review each rule against your protocol."
-        rules, open_rules = generic_rules(trial)
-        decisions += open_rules
+        template = origin or (fitting_template(trial) if trial else None)
+        opening = _opening(template, trial, is_chosen=not origin)
+        rules, open_rules = (
+            fitted(templates()[template], trial) if template else generic_rules(trial)
+        )
+        decisions += [*open_rules, *_on_disease(trial)]
     decisions = list(dict.fromkeys(_RUN_INIT.sub(".", decision) for decision in decisions))
     return compose(opening, rules, input_text(proposal) if data else None, decisions), decisions
+
+
+def _opening(template: str | None, trial: Trial | None, is_chosen: bool) -> str:
+    what = "A generic study to start from."
+    if template:
+        what = f"The template {template}{', fitted to the data' if trial and trial.period else ''}."
+    why = trial.programme.why if is_chosen and trial and trial.programme else ""
+    return " ".join(filter(None, [what, why, "Review each rule against your protocol."]))
+
+
+def _on_disease(trial: Trial | None) -> list[str]:
+    doses = sorted(trial.diseases.items(), key=lambda item: (-item[1], item[0])) if trial else []
+    listed = ", ".join(f"{disease} ({count:,})" for disease, count in doses)
+    return [
+        f"Confirm `disease`: the doses are against {listed}. Doses against any but the one that is "
+        "written count as other vaccines."
+    ] * (len(doses) > 1)

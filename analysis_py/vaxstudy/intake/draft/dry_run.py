@@ -12,16 +12,17 @@ import duckdb
 
 from vaxstudy.errors import InputError
 from vaxstudy.findings import ranked
+from vaxstudy.intake.draft.programme import Programme, find_programme
 from vaxstudy.intake.extract import load
 from vaxstudy.study.catalogue import catalogue, diseases
 from vaxstudy.study.input_tables import TABLES
 from vaxstudy.study.mapping import Input
+from vaxstudy.study.schema import Study
 from vaxstudy.study.variables import OPTIONAL_FURTHER
 
-_DATES = """
-    select dose_date as day from raw.vaccinations
-    union all select coalesce(sample_date, report_date) from raw.tests
-    union all select death_date from raw.persons"""
+_TESTED = "select coalesce(sample_date, report_date) as day from raw.tests"
+_DIED = "select death_date as day from raw.persons"
+_DOSED = "select dose_date as day from raw.vaccinations"
 
 
 @dataclass
@@ -36,19 +37,45 @@ class Trial:
     results: set[str] = field(default_factory=set)
     diseases: Counter[str] = field(default_factory=Counter)
     """How many doses are against each."""
+    template: Study | None = None
+    """Its disease and dose are studied, if the data has them."""
     regions: int = 0
     has_prior_infection: bool = False
     """Whether anyone is tested in the study, 90 days or more after a positive before it."""
-    first_dose: date | None = None
+    has_untested: bool = False
+    """Whether a fair share of the persons have no test."""
+    variants: set[str] = field(default_factory=set)
+    programme: Programme | None = None
+    first_test: date | None = None
     last_day: date | None = None
+
+    @property
+    def disease(self) -> str | None:
+        """Unless the template has another, the one that most doses are against."""
+        if self.template and self.template.disease in self.diseases:
+            return self.template.disease
+        return min(self.diseases, key=lambda name: (-self.diseases[name], name), default=None)
+
+    @property
+    def period(self) -> tuple[date, date] | None:
+        if not (self.programme and self.last_day):
+            return None
+        start = self.programme.start
+        if self.first_test and not self.programme.is_first_series:
+            start = max(start, self.first_test)
+        return (start, self.last_day) if start <= self.last_day else None
 
 
 def try_out(
-    folder: Path, block: Mapping[str, Any], products: Mapping[str, str], unfinished: set[str]
+    folder: Path,
+    block: Mapping[str, Any],
+    products: Mapping[str, str],
+    unfinished: set[str],
+    template: Study | None = None,
 ) -> Trial:
     """The `unfinished` tables are known not to load."""
     mapping = Input.model_validate({**block, "max_rejected": 1})
-    trial = Trial(unread=set(unfinished))
+    trial = Trial(unread=set(unfinished), template=template)
     with (
         TemporaryDirectory() as scratch,
         duckdb.connect(str(Path(scratch) / "trial.duckdb")) as connection,
@@ -100,13 +127,28 @@ def _survey(connection: duckdb.DuckDBPyConnection, trial: Trial) -> None:
         against = catalogue()[product].diseases if product in catalogue() else ()
         named = against or [name for name in (disease or "").split("|") if name in diseases()]
         trial.diseases.update(dict.fromkeys(named, count))
-    # Quantiles, so that a few mistyped years don't set the study's dates.
-    [(trial.first_dose, trial.last_day)] = connection.sql(f"""
-        select
-            (select quantile_disc(dose_date, 0.001) from raw.vaccinations
-             where dose_date between '1980-01-01' and current_date),
-            (select quantile_disc(day, 0.999) from ({_DATES})
-             where day between '1980-01-01' and current_date)""").fetchall()
+    variants = connection.sql("select distinct variant from raw.tests where variant is not null")
+    trial.variants = {variant for (variant,) in variants.fetchall()}
+    [(trial.has_untested,)] = connection.sql("""
+        select (select count(distinct person_id) from raw.tests)
+            < 0.9 * (select count(distinct person_id) from raw.persons)""").fetchall()
+
+    def day(share: float, *sources: str) -> date | None:
+        """A quantile, so that a few mistyped years don't set the study's dates."""
+        return connection.sql(f"""
+            select quantile_disc(day, {share}) from ({" union all ".join(sources)})
+            where day between '1980-01-01' and current_date""").fetchall()[0][0]
+
+    trial.first_test, trial.last_day = day(0.001, _TESTED), day(0.999, _DOSED, _TESTED, _DIED)
+    if last_outcome := day(0.999, _TESTED) or trial.last_day:
+        trial.programme = find_programme(
+            connection,
+            trial.disease,
+            (trial.first_test, last_outcome),
+            trial.template.vaccines.study_dose if trial.template else 1,
+        )
+        if trial.programme and not trial.programme.is_first_series:
+            trial.last_day = last_outcome
     trial.has_prior_infection = bool(
         connection.execute(
             """
@@ -114,6 +156,6 @@ def _survey(connection: duckdb.DuckDBPyConnection, trial: Trial) -> None:
             having min(sample_date) filter (result = 'positive' and sample_date < $start) + 90
                 <= max(sample_date) filter (sample_date >= $start)
             limit 1""",
-            {"start": trial.first_dose},
+            {"start": trial.programme and trial.programme.start},
         ).fetchall()
     )

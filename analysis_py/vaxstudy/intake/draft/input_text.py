@@ -15,7 +15,7 @@ _PLAIN = re.compile(r"(?!(true|false|null|yes|no|on|off|y|n)$)[^\W\d][\w.-]*( [\
 
 
 def input_text(proposal: Proposal) -> str:
-    uses = [f"{name}: {_flow(use)}" for name, use in proposal.layouts.items()]
+    uses = [f"{name}: {flow(use)}" for name, use in proposal.layouts.items()]
     lines = _under("layout", uses)
     listed = set()
     for table in TABLES:
@@ -51,12 +51,12 @@ def comment(text: str, bullet: str = "", mark: str = "#") -> str:
 
 def _sources(draft: Draft) -> list[str]:
     settings = draft.settings
-    columns = [f"{name}: {_flow(choice)}" for name, choice in settings.pop("columns", {}).items()]
+    columns = [f"{name}: {flow(choice)}" for name, choice in settings.pop("columns", {}).items()]
     columns += [_off(f"{name}: COLUMN") for name in draft.lacking]
-    repeat = [f"- {_flow(record)}" for record in settings.pop("repeat", [])]
+    repeat = [f"- {flow(record)}" for record in settings.pop("repeat", [])]
     lines: list[str] = []
     for place in draft.found.places:
-        first, *rest = [f"{key}: {_flow(value)}" for key, value in (place | settings).items()]
+        first, *rest = [f"{key}: {flow(value)}" for key, value in (place | settings).items()]
         rest += _under("columns", columns) + _under("repeat", repeat)
         source = [f"- {first}", *(f"  {line}" for line in rest)]
         lines += map(_off, source) if draft.is_offer else source
@@ -73,12 +73,12 @@ def _off(line: str) -> str:
     return re.sub(r"^( *)(?=[^ #])", r"\1# ", line)
 
 
-def _flow(value: Any) -> str:
+def flow(value: Any) -> str:
     """On one line. A heading reads back as the same text, whatever it holds."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(k)}: {_flow(v)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join(f"{flow(k)}: {flow(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_flow, value))}]"
+        return f"[{', '.join(map(flow, value))}]"
     if not isinstance(value, str):
         return "null" if value is None else str(value).lower()
     if _PLAIN.fullmatch(value):

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from typing import Any, NamedTuple
 
 from vaxstudy.intake.draft.dry_run import Trial
-from vaxstudy.intake.draft.input_text import comment
+from vaxstudy.intake.draft.input_text import comment, flow
+from vaxstudy.intake.draft.programme import Programme
 from vaxstudy.study.schema import Study
 
 _NOTES = {
     "design": "test_negative, case_case or rolling_cohort.",
     "period": "The study's dates, both included. An `age` column is taken as age at the start.",
     "population": "Who may be in the study at all.",
-    "vaccines": "Which dose histories are accepted.",
+    "vaccines": "Which doses are under study, and which histories are accepted.",
     "tests": "Which tests count.",
     "cases": "Which positive tests are cases. Unless `controls` says otherwise, a control is any "
     "negative taken while the person could have been a case.",
@@ -20,7 +22,7 @@ _NOTES = {
     "episode": "Which admissions and deaths belong to a positive test.",
     "matching": "Any column of the data can be a matching factor. A record that lacks one is out.",
     "exposure": "Windows after each dose. Day 0 is the day of the dose, both ends are included, "
-    "and the reference is always `unvaccinated`.",
+    "and the reference is those with no dose under study.",
     "outcomes": "What is counted.",
     "subgroups": "Groups that an analysis can estimate apart.",
     "covariates": "What can be adjusted for, from a person's earlier records.",
@@ -34,6 +36,12 @@ exposure:
   dose1_14_plus: {dose: 1, days: [14, null]}
   dose2_0_13: {dose: 2, days: [0, 13]}
   dose2_14_plus: {dose: 2, days: [14, null]}
+"""
+_LATER_EXPOSURE = """\
+exposure:
+  days_0_13: {dose: latest, days: [0, 13]}
+  days_14_89: {dose: latest, days: [14, 89]}
+  days_90_plus: {dose: latest, days: [90, null]}
 """
 _EXAMPLE_INPUT = """\
 # With no `input:`, files and columns carry our names (docs/input.md). To map others:
@@ -50,87 +58,155 @@ _EXAMPLE_INPUT = """\
 def generic_rules(trial: Trial | None) -> tuple[str, list[str]]:
     """A study that suits the data, and what is left to decide."""
     rules, decisions = _design(trial)
-    doses = sorted(trial.diseases.items(), key=lambda item: (-item[1], item[0])) if trial else []
-    if len(doses) > 1:
-        listed = ", ".join(f"{disease} ({count:,})" for disease, count in doses)
-        decisions.append(
-            f"Confirm `disease`: the doses are against {listed}. The commonest is written, and "
-            "doses against the others count as other vaccines."
-        )
-    disease = f"disease: {doses[0][0]}\n" if doses else ""
+    disease = f"disease: {trial.disease}\n" if trial and trial.disease else ""
     title, _, rest = rules.partition("\n")
-    return f"{title}\n{disease}{rest}", decisions
+    return _annotated(f"format: 2\n{title}\n{disease}{rest}"), decisions
+
+
+def preset_rules(text: str) -> str:
+    """A copy takes its name from its folder, so that it can run beside its preset."""
+    return _annotated("format: 2\n" + re.sub(r"(?m)^name:.*\n", "", text))
+
+
+def title_of(programme: Programme, is_cohort: bool) -> str:
+    design = "Rolling matched cohort" if is_cohort else "Matched test-negative study"
+    if programme.counted_from:
+        return f"{design} of this season's dose"
+    return f"{design} of dose {programme.study_dose}" if programme.study_dose > 1 else design
 
 
 def _design(trial: Trial | None) -> tuple[str, list[str]]:
-    start, end = (trial.first_dose, trial.last_day) if trial else (None, None)
+    dates = trial.period if trial else None
     decisions = ["Set `period`: the dates given are those of the data, from its first doses on."]
-    if not (start and end and start <= end):
-        start, end = date(2021, 1, 1), date(2021, 12, 31)
+    if not dates:
         decisions = ["Set `period`: the dates given are only an example."]
+    start, end = dates or (date(2021, 1, 1), date(2021, 12, 31))
+    programme = (trial.programme if trial and dates else None) or Programme(start)
+    if not programme.is_first_series:
+        decisions = ["Confirm `period` and `vaccines`, which follow from the data's doses."]
     known = trial.filled if trial else {"persons.sex"}
     factors = [name for name in ("sex", "region") if f"persons.{name}" in known]
-    period = f"period: {{start: {start}, end: {end}}}"
+    in_months = programme.is_for_infants and "persons.birth_date" in known
+    outline = _Outline(programme, f"period: {{start: {start}, end: {end}}}", in_months)
     if trial is None or "negative" in trial.results or "tests" in trial.unread:
         # People tested for symptoms and people screened differ in risk and in uptake.
         factors += ["reason"] if "tests.reason" in known else []
         terms = ["prior_infection"] if trial and trial.has_prior_infection else []
-        return _test_negative(period, factors, terms), decisions
+        return _test_negative(outline, factors, terms), decisions
     # Unadjusted, a hazard ratio drifts towards 1 as those most at risk fall ill.
     terms = [name for name in factors if name != "region" or trial.regions <= _MOST_TERMS]
     if "positive" in trial.results:
-        return _cohort(period, factors, terms, "infection", "{event: positive_test}"), decisions
+        return _cohort(outline, factors, terms, "infection", "{event: positive_test}"), decisions
     if "persons.death_date" not in known and not trial.unread:
         decisions.append("Neither tests nor deaths are read: map one, or set `outcomes`.")
     cause = ", of_disease: true" if "persons.died_of_disease" in known else ""
-    return _cohort(period, factors, terms, "death", f"{{event: death{cause}}}"), decisions
+    return _cohort(outline, factors, terms, "death", f"{{event: death{cause}}}"), decisions
 
 
-def _test_negative(period: str, factors: list[str], terms: list[str]) -> str:
+class _Outline(NamedTuple):
+    programme: Programme
+    period: str
+    is_in_months: bool
+
+    def head(self, is_cohort: bool) -> str:
+        programme = self.programme
+        lines = [
+            f"title: {title_of(programme, is_cohort)}",
+            f"design: {'rolling_cohort' if is_cohort else 'test_negative'}",
+            self.period,
+        ]
+        if not programme.is_first_series:
+            name = (
+                "no_dose_this_season"
+                if programme.counted_from
+                else f"no_dose_{programme.study_dose}"
+            )
+            lines += [f"vaccines: {flow(programme.vaccines)}", f"reference: {name}"]
+        return "\n".join(lines)
+
+    @property
+    def where(self) -> dict[str, Any]:
+        """Those who could have had the dose. The never vaccinated differ in much besides."""
+        where: dict[str, Any] = {"age_months": {"max": 23}} if self.is_in_months else {}
+        if self.programme.has_history:
+            where["days_since_earlier_dose"] = {"min": 90}
+        return where
+
+    @property
+    def history(self) -> list[str]:
+        """Earlier doses bear on both uptake and risk."""
+        return ["earlier_doses"] if self.programme.counted_from else []
+
+
+def _test_negative(outline: _Outline, factors: list[str], terms: list[str]) -> str:
+    age = "age_months" if outline.is_in_months else "age_group"
+    terms = [*["age"] * (not outline.is_in_months), *terms, *outline.history]
+    terms += ["days_since_earlier_dose"] * outline.programme.has_history
+    population = f"population: {flow({'where': outline.where})}\n" if outline.where else ""
+    is_first = outline.programme.is_first_series
+    exposure = f"{_EXPOSURE}  three_doses: {{dose: 3+}}\n" if is_first else _LATER_EXPOSURE
     return f"""\
-title: Matched test-negative study
-design: test_negative
-{period}
+{outline.head(False)}
+{population}\
 cases: {{no_positive_days_before: 89}}
 matching:
-  exact: [{", ".join(["week", "age_group", *factors])}]
+  exact: [{", ".join(["week", age, *factors])}]
   controls_per_case: 1
-{_EXPOSURE}\
-  three_doses: {{dose: 3+}}
+{exposure}\
 outcomes:
   infection: {{}}
 analyses:
   main:
     model: conditional_logistic
     outcomes: infection
-    adjust_for: [{", ".join(["age", *terms])}]
+    adjust_for: [{", ".join(terms)}]
 """
 
 
-def _cohort(period: str, factors: list[str], terms: list[str], outcome: str, event: str) -> str:
-    uninfected = "population: {without_earlier_positive: true}\n" if outcome == "infection" else ""
+def _cohort(
+    outline: _Outline, factors: list[str], terms: list[str], outcome: str, event: str
+) -> str:
+    age, is_first = (
+        "age_months" if outline.is_in_months else "age",
+        outline.programme.is_first_series,
+    )
+    population: dict[str, Any] = {}
+    covariates: dict[str, Any] = {}
+    where, factors = outline.where, [*factors, *outline.history]
+    if outline.programme.has_history:
+        covariates["last_dose"] = {"of": "days_since_earlier_dose", "bands": [180, 270, 365]}
+        factors.append("last_dose")
+    if outcome == "infection" and is_first:
+        population["without_earlier_positive"] = True
+    elif outcome == "infection":
+        # The recently infected are immune, and put off their dose.
+        covariates["recent_infection"] = {"kind": "positive_test", "days_before": 90}
+        where["recent_infection"] = False
+        factors.append("prior_infection")
+    population |= {"where": where} if where else {}
+    defined = "".join(f"  {name}: {flow(one)}\n" for name, one in covariates.items())
+    selection = f"covariates:\n{defined}" if defined else ""
+    selection += f"population: {flow(population)}\n" if population else ""
     return f"""\
-title: Rolling matched cohort
-design: rolling_cohort
-{period}
-{uninfected}\
+{outline.head(True)}
+{selection}\
 matching:
-  exact: [{", ".join(["age", *factors])}]
-{_EXPOSURE}\
+  exact: [{", ".join([age, *factors])}]
+{_EXPOSURE if is_first else _LATER_EXPOSURE}\
 outcomes:
   {outcome}: {event}
 analyses:
-  main: {{model: cox, outcomes: {outcome}, adjust_for: [{", ".join(["age", *terms])}]}}
+  main: {{model: cox, outcomes: {outcome}, adjust_for: [{", ".join([age, *terms])}]}}
 """
 
 
 def compose(opening: str, rules: str, mapping: str | None, decisions: Sequence[str]) -> str:
-    """The whole file. It takes its name from its folder, so that it can run beside its preset."""
+    """The whole file."""
     sections = [comment(opening)]
     if decisions:
         items = (comment(decision, "- ") for decision in decisions)
         sections.append("# To decide or confirm:\n" + "".join(items))
-    sections.append(_annotated("format: 2\n" + re.sub(r"(?m)^name:.*\n", "", rules)))
+    sections.append(rules)
     sections.append(mapping or _EXAMPLE_INPUT)
     return "\n".join(sections)
 

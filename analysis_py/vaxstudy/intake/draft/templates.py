@@ -1,0 +1,46 @@
+"""The shipped templates, and which of them suits the data. Their keys decide, not their names."""
+
+from pathlib import Path
+
+from vaxstudy.intake.draft.dry_run import Trial
+from vaxstudy.study import load_study
+from vaxstudy.study.schema import Study
+from vaxstudy.study.shipped import ROOT
+
+OF_EARLIER_DOSES = ("earlier_doses", "days_since_earlier_dose")
+
+
+def templates() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((ROOT / "studies" / "templates").glob("*.yml"))}
+
+
+def fitting_template(trial: Trial) -> str | None:
+    return next(
+        (name for name, path in templates().items() if _suits(load_study(path), trial)), None
+    )
+
+
+def needs_history(study: Study) -> list[str]:
+    """The conditions that nobody without an earlier dose on record can meet."""
+    where = study.population.where
+    return [name for name in OF_EARLIER_DOSES if name in where and where[name].min]
+
+
+def _suits(study: Study, trial: Trial) -> bool:
+    programme = trial.programme
+    # Brands and crossed windows answer questions that no data implies.
+    if not programme or study.comparator or any(window.where for window in study.windows()):
+        return False
+    has_records = "negative" in trial.results
+    if study.is_cohort:
+        # An extract of those who were tested is no population to draw controls from.
+        has_records = "positive" in trial.results and trial.has_untested
+    return (
+        has_records
+        and study.disease == trial.disease
+        and (study.vaccines.study_dose > 1) == (programme.study_dose > 1)
+        and bool(study.vaccines.counted_from) == bool(programme.counted_from)
+        and ("age_months" in study.population.where) == programme.is_for_infants
+        and (programme.has_history or not needs_history(study))
+        and (not programme.is_for_infants or "persons.birth_date" in trial.filled)
+    )
