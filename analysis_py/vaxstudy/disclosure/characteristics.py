@@ -8,13 +8,17 @@ import numpy as np
 from vaxstudy.disclosure.releasable import CELL, GROUPS, KNOWN, SUMMARIES
 from vaxstudy.results.identifiers import FEWEST_PERSONS, IDENTIFIERS, MISSING, MONTHS, RARE
 from vaxstudy.results.tables import Row, Tables, grouped
+from vaxstudy.study.schema import Study
 
 
-def pooled(rows: list[Row], limit: int) -> Iterator[Row]:
+def pooled(rows: list[Row], limit: int, study: Study) -> Iterator[Row]:
     """A value that few records or persons have is itself a fact about them."""
     common = {row["level"] for row in rows if row["first_n"] + row["second_n"] >= limit}
     few = (row for row in rows if row["persons"] is not None and row["persons"] < FEWEST_PERSONS)
     common -= {row["level"] for row in few}
+    if study.variable(rows[0]["variable"]).kind == "date":
+        # Its levels are months. One person can be many controls, but not many cases or vaccinees.
+        common &= {row["level"] for row in rows if row["first_n"] >= limit}
     common |= {None, MISSING, IDENTIFIERS, "true", "false"}
     for own in grouped(rows, "stage").values():
         yield from _with_only(own, common)

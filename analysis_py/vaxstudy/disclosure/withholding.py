@@ -61,15 +61,10 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
         first.setdefault(row["study"], row["sample"])
     for name in ("characteristics", "timeline"):
         tables[name] = [row for row in tables[name] if row["sample"] == first.get(row["study"])]
-    # A day of somebody's dose points at them, be it a level or a quartile.
-    for name in ("characteristics", "model_characteristics"):
-        tables[name] = [
-            row
-            for row in tables[name]
-            if studies[row["study"]].variable(row["variable"]).kind != "date"
-        ]
     variables = grouped(tables["characteristics"], "study", "variable").values()
-    tables["characteristics"] = [row for rows in variables for row in pooled(rows, limit)]
+    tables["characteristics"] = [
+        row for rows in variables for row in pooled(rows, limit, studies[rows[0]["study"]])
+    ]
     models = tables["model_characteristics"]
     tables["model_characteristics"] = list(pooled_alike(models, tables["characteristics"]))
 

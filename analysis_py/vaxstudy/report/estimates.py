@@ -196,7 +196,7 @@ def _comparable(results: StudyResults) -> list[Row]:
         return terms.levels.get(level), terms.against, column_of(study, row)
 
     rows = firsts(results.rows("estimates", exposure=level))
-    rows = [r for r in rows if r["reference"] in (None, results.terms(r["analysis"]).reference)]
+    rows = [row for row in rows if not results.terms(row["analysis"]).is_contrast(row)]
     lead = [kind(row) for row in rows if row["analysis"] == results.lead][:1]
     return [row for row in rows if kind(row) in lead]
 

@@ -24,7 +24,9 @@ class StudyResults:
     study: Study
     rule: str
     tables: Tables
-    _terms: dict[str | None, Terms] = field(default_factory=dict, init=False, compare=False)
+    _terms: dict[tuple[str, str | None], Terms] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     def rows(self, table: str, **equal: Any) -> list[Row]:
         rows = self.tables.get(table, [])
@@ -48,12 +50,14 @@ class StudyResults:
         return self.study.analyses[analysis].title or analysis
 
     def terms(self, analysis: str | None) -> Terms:
-        if analysis not in self._terms:
-            self._terms[analysis] = Terms.of_analysis(self.study, analysis)
-        return self._terms[analysis]
+        if ("analysis", analysis) not in self._terms:
+            self._terms["analysis", analysis] = Terms.of_analysis(self.study, analysis)
+        return self._terms["analysis", analysis]
 
     def of_sample(self, sample: str | None) -> Terms:
-        return Terms(self.study, self.study.sample(sample or MAIN))
+        if ("sample", sample) not in self._terms:
+            self._terms["sample", sample] = Terms(self.study, self.study.sample(sample or MAIN))
+        return self._terms["sample", sample]
 
 
 @dataclass(frozen=True)
@@ -78,8 +82,11 @@ class Source:
 
     def for_files(self, rows: list[Row]) -> list[Row]:
         if rows and rows[0].keys() & {"arm", "series"}:
-            terms = {own.study.name: own.terms(None) for own in self.studies}
-            rows = [relabelling.with_true_labels(row, terms[row["study"]]) for row in rows]
+            own = {results.study.name: results for results in self.studies}
+            rows = [
+                relabelling.with_true_labels(row, own[row["study"]].of_sample(row["sample"]))
+                for row in rows
+            ]
         return named_for_checkers(rows, {own.study.name: own.rule for own in self.studies})
 
 

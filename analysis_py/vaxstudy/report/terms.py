@@ -190,6 +190,8 @@ class Terms:
 
     def level(self, row: Row) -> str:
         """A contrast says what it is against."""
-        text, reference = self.label(row["exposure"]), row.get("reference")
-        is_usual = reference in (None, self.reference)
-        return text if is_usual else f"{text} (against {self.name(str(reference))})"
+        text = self.label(row["exposure"])
+        return f"{text} (against {self.name(row['reference'])})" if self.is_contrast(row) else text
+
+    def is_contrast(self, row: Row) -> bool:
+        return not self.sample.is_cohort and row.get("reference") not in (None, self.reference)

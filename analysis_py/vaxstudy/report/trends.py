@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import accumulate
 
@@ -35,6 +36,17 @@ Series = Mapping[str, list[float | None]]
 
 
 def figures(results: StudyResults) -> Iterator[Figure]:
+    for figure in _figures(results):
+        vaccines, note = results.of_sample(figure.rows[0]["sample"]).sample.vaccines, ""
+        if vaccines.counted_from:
+            note = f" Only doses from {words.day(vaccines.counted_from)} on count, numbered from 1."
+        elif vaccines.study_dose > 1:
+            note = f" Doses have their true numbers, though dose {vaccines.study_dose} is studied."
+        has_doses = any(row["series"] in _DOSES for row in figure.rows)
+        yield replace(figure, legend=figure.legend + note) if has_doses else figure
+
+
+def _figures(results: StudyResults) -> Iterator[Figure]:
     for (analysis,), rows in grouped(results.rows("population"), "analysis").items():
         every = getattr(results.study.analyses[analysis], "every", "week")
         for (variable,), own in grouped(rows, "variable").items():
