@@ -1,11 +1,11 @@
-"""What a reader who knows the six presets could work out from a release.
+"""What a reader who knows the study files could work out from a release.
 
 The sums here are written from the study files, apart from the product's search for them. Each is
 checked against the true counts, and then solved for the hidden ones by integer programming.
 """
 
 from collections import defaultdict
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -46,8 +46,21 @@ PARTS = {
         ("full", "full_14_30 full_31_45 full_46_60 full_61_plus"),
         ("full", "bnt_bnt bnt_mrna1273 mrna1273_bnt mrna1273_mrna1273"),
         ("any_dose_14_plus", "dose1_14_plus dose2_0_13 dose2_14_plus"),
+        *((time, f"dose_{time} both_{time}") for time in ("early", "middle", "late")),
+        ("throughout", "days_0_6 days_7_plus"),
+        ("everyone", "naive infected"),
     ],
 }
+# The analyses that fit each level alone, with no covariate.
+CRUDE = {
+    *(("qatar", analysis) for analysis in ("main", "severity", "by_variant")),
+    *((study, "alone") for study in ("booster", "crossed", "levelled")),
+}
+# Two ways to describe the same records.
+TWINS = [
+    (("earlier_product", "none"), ("days_since_earlier_dose", "(missing)")),
+    (("earlier_product", "none"), ("gap", "never")),
+]
 
 
 def counts_of(tables):
@@ -82,6 +95,7 @@ class Reader:
         self.survival()
         self.selection()
         self.descriptions()
+        self.crossed()
         self.validation()
         self.models(released)
 
@@ -132,7 +146,7 @@ class Reader:
         """A crude matched odds ratio b / c, with its variance 1 / b + 1 / c, gives b and c."""
         shown = {tuple(row[k] for k in CELL) for row in released["estimates"] if row["ratio"]}
         for row in truth["estimates"]:
-            if row["study"] != "qatar" or row["analysis"] not in ("main", "severity", "by_variant"):
+            if (row["study"], row["analysis"]) not in CRUDE:
                 continue
             key = tuple(row[k] for k in CELL)
             b = (row["informative_sets"] + row["exposed_cases"] - row["exposed_controls"]) // 2
@@ -204,6 +218,31 @@ class Reader:
         for (study, sample, role), cells in weeks.items():
             column = "second_n" if role == "controls" else "first_n"
             self.equal(cells, [size((study, sample, "before", "age", None), column)])
+
+    def crossed(self):
+        """Levels with a prior infection hold the matched tests with one. Ungrouped, the undosed
+        among them are in the reference."""
+
+        def count(analysis, level, column):
+            return (
+                "estimates",
+                ("crossed", "main", analysis, "infection", "all", "all", level),
+                column,
+            )
+
+        infected = ["infection_only", "both_early", "both_middle", "both_late"]
+        for (exposed, unexposed), size in ((CASES, "first_n"), (CONTROLS, "second_n")):
+            described = (
+                "characteristics",
+                ("crossed", "main", "after", "prior_infection", "true"),
+                size,
+            )
+            self.equal([described], [count("main", level, exposed) for level in infected])
+            undosed = [count("main", "infection_only", column) for column in (exposed, unexposed)]
+            self.equal([count("uncrossed", "early", unexposed)], undosed)
+        for stage in dict.fromkeys(key[:3] for key in self.keys["characteristics"]):
+            for twins, size in product(TWINS, ("first_n", "second_n")):
+                self.equal(*([("characteristics", (*stage, *twin), size)] for twin in twins))
 
     def validation(self):
         for key in self.keys["code_validation"]:

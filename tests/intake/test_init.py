@@ -3,13 +3,17 @@ import re
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
+import vaxstudy
 from needs import shared
 from vaxstudy.cli import main
 from vaxstudy.findings import Finding
 from vaxstudy.intake import load
 from vaxstudy.intake.draft.proposal import propose
+from vaxstudy.intake.draft.templates import templates
+from vaxstudy.simulate import Scenario, simulate
 from vaxstudy.study import load_study, presets
 from vaxstudy.study.plan import Plan, choose
 from vaxstudy.study.rows import compile_rows
@@ -47,6 +51,126 @@ def test_a_copy_keeps_every_rule_of_its_preset(tmp_path, preset):
     assert original.format == 1 and in_2 == in_1
     # A second `input:` would be refused.
     assert "input" not in load_study(preset).model_fields_set
+
+
+@pytest.mark.parametrize("template", templates())
+def test_a_template_is_written_whole(tmp_path, template):
+    assert main(["init", str(tmp_path / "mine"), "--from", template]) == 0
+    assert templates()[template].read_text() in (tmp_path / "mine/study.yml").read_text()
+    assert load_study(tmp_path / "mine").name == "mine"
+
+
+@pytest.fixture(scope="session")
+def simulated(once):
+    """`simulated(programme)` is a small registry's files, as text."""
+
+    def files(programme):
+        scenario = Scenario(programme=programme)
+        folder = once(f"init-{programme}", lambda to: simulate(to, 2_000, 1, scenario))
+        tables = ("persons", "vaccinations", "tests")
+        return {f"{table}.csv": (folder / f"{table}.csv").read_text() for table in tables}
+
+    return files
+
+
+def changed(files, name, change):
+    frame = pd.read_csv(io.StringIO(files[name]), dtype=str)
+    return files | {name: change(frame).to_csv(index=False)}
+
+
+def years_later(files, years):
+    """Of a multiple of four, so that 29 February stays a day."""
+    return {
+        name: re.sub(r"\b\d{4}(?=-\d\d-)", lambda year: str(int(year[0]) + years), text)
+        for name, text in files.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("programme", "said", "vaccines", "starts"),
+    [
+        ("primary", "cover the first series", {}, "2021-01"),
+        ("booster", "template booster_cohort", {"study_dose": 3}, "2021-09"),
+        ("seasonal", "template seasonal_dose", {"counted_from": "2024-10-01"}, "2024-10"),
+        ("influenza", "template influenza_season", {"counted_from": "2024-09-01"}, "2024-09"),
+        (
+            "infant",
+            "template infant_immunisation",
+            {"counted_from": "2024-09-01", "products": ["nirsevimab"]},
+            "2024-09",
+        ),
+    ],
+)
+def test_the_data_picks_the_design(init, simulated, programme, said, vaccines, starts):
+    study, text = init(simulated(programme))
+    assert said in text and "under study. Review" in text
+    assert study.vaccines.model_dump(mode="json", exclude_unset=True) == vaccines
+    assert str(study.period.start).startswith(starts)
+
+
+def test_a_season_and_the_one_before_follow_the_datas_dates(init, simulated):
+    study, _ = init(years_later(simulated("influenza"), -8))
+    last = study.covariates["last_season"]
+    days = (study.vaccines.counted_from, last.since, last.until)
+    assert list(map(str, days)) == ["2016-09-01", "2015-09-01", "2016-08-31"]
+
+
+def test_a_fourth_dose_renumbers_the_template_and_its_words(init, simulated):
+    def with_one_more(doses):
+        first = doses.drop_duplicates("person_id").assign(dose_date="2020-12-10")
+        return pd.concat([first, doses]).drop(columns="dose_number", errors="ignore")
+
+    study, text = init(changed(simulated("booster"), "vaccinations.csv", with_one_more))
+    assert study.vaccines.study_dose == 4 and {window.dose for window in study.windows()} == {4}
+    assert not re.search(r"(?i)third|two.doses|dose [123]\b", text)
+
+
+def test_the_brands_to_compare_are_the_datas(init, simulated):
+    files = simulated("booster")
+    doses = files["vaccinations.csv"].replace("mRNA-1273", "NVX-CoV2373")
+    study, text = init(files | {"vaccinations.csv": doses}, "--from", "brand_comparison")
+    assert (study.vaccines.products, study.comparator.product) == (["NVX-CoV2373"], ["BNT162b2"])
+    assert "mRNA-1273" not in text
+
+
+def test_a_rule_on_a_column_that_the_data_lacks_is_left_out_and_said(init, simulated):
+    files = changed(simulated("seasonal"), "persons.csv", lambda rows: rows.drop(columns="region"))
+    files = changed(files, "tests.csv", lambda rows: rows.drop(columns="symptom_onset_date"))
+    study, text = init(files, "--from", "hybrid_immunity")
+    assert (study.matching.exact, study.tests.index_date) == (["week"], "sample")
+    assert list(study.outcomes) == ["infection"] and "symptomatic" not in study.population.where
+    assert "rules on region are left out" in text and "with symptoms" not in text
+
+
+def this_season_only(files):
+    return changed(files, "vaccinations.csv", lambda rows: rows[rows["dose_date"] >= "2024-10"])
+
+
+def positives_only(files):
+    return changed(files, "tests.csv", lambda rows: rows[rows["result"] == "positive"])
+
+
+def test_a_season_with_no_earlier_dose_on_record_does_not_ask_for_one(init, simulated):
+    study, _ = init(this_season_only(simulated("seasonal")))
+    assert str(study.vaccines.counted_from) == "2024-10-01" and not study.population.where
+
+
+def test_a_season_without_negatives_is_a_cohort_matched_on_the_past(init, simulated):
+    study, _ = init(positives_only(simulated("seasonal")))
+    assert study.is_cohort and str(study.vaccines.counted_from) == "2024-10-01"
+    assert {"earlier_doses", "last_dose", "prior_infection"} <= set(study.matching.exact)
+
+
+@pytest.mark.slow
+def test_a_draft_runs_as_written(init, simulated, data, tmp_path):
+    files = changed(simulated("seasonal"), "persons.csv", lambda rows: rows.drop(columns="region"))
+    init(files)
+    studies = [tmp_path / "mine"]
+    for template in ("booster_cohort", "brand_comparison", "hybrid_immunity", "influenza_season"):
+        studies.append(tmp_path / template)
+        assert main(["init", str(studies[-1]), "--from", template, "--data", str(data)]) == 0
+    estimates = vaxstudy.run(studies, data, tmp_path / "out", only=["main"]).estimates
+    assert set(estimates.query("status == 'ok'")["study"]) == {path.name for path in studies}
 
 
 def test_a_study_file_is_never_overwritten(tmp_path, capsys):

@@ -1,4 +1,4 @@
-"""One run of studies whose controls are vaccinated too, for the report's tests and the release's."""
+"""One run of studies whose controls are vaccinated too, for the report and the release."""
 
 import pandas as pd
 import yaml

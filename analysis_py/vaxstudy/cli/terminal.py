@@ -110,7 +110,9 @@ def _table(rows: pd.DataFrame, marks: list[str], terms: Terms) -> Table:
         "case-case ratio" if is_ratio else ve: figures(value),
         "95% interval": [f"{low} to {high}" if low else "" for low, high in limits],
         **({"true": figures(f"true_{value}")} if "true_ve" in rows else {}),
-        "cases, exposed/not": [f"{one}/{other}" if one else "" for one, other in cases],
+        f"cases, exposed/{'reference' if terms.the_reference else 'not'}": [
+            f"{one}/{other}" if one else "" for one, other in cases
+        ],
     }
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
     statuses = {"status": list(rows["status"])} if (rows["status"] != "ok").any() else {}

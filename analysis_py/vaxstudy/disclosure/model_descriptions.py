@@ -48,25 +48,29 @@ def protected(tables: Tables, study: Study) -> Iterator[Row]:
             continue
         if (room := _room(cells, everyone.get((variable,), []))) is not None:
             for levels in grouped(cells, "product", "subgroup").values():
-                if not _tells_a_hidden_size(study, levels, estimates):
-                    kept += _marked(levels, room)
-    kept = _without_twins(study, kept)
+                marked = _marked(levels, room)
+                group = groups[levels[0]["product"], levels[0]["subgroup"]]
+                is_told = marked != levels and _has_a_twin(study, levels, group)
+                if not (is_told or _tells_a_hidden_size(study, levels, estimates)):
+                    kept += marked
     yield from (row for key in chosen for row in kept if (row["product"], row["subgroup"]) == key)
 
 
-def _without_twins(study: Study, rows: list[Row]) -> list[Row]:
-    """A variable that has a hidden count goes if a kindred one could show that count."""
-    kept = []
-    for own in grouped(rows, "product", "subgroup").values():
-        # The months have no level in common, and a number with none missing has no level at all.
-        split = {r["variable"] for r in own if r["level"] is not None} - {*MONTHS}
-        sources = Counter(kindred.source(study, variable) for variable in split)
-        hidden = {r["variable"] for r in own if any(isinstance(r[c], str) for c in _SIZES)}
-        gone = {
-            variable for variable in hidden & split if sources[kindred.source(study, variable)] > 1
-        }
-        kept += [row for row in own if row["variable"] not in gone]
-    return kept
+def _has_a_twin(study: Study, rows: list[Row], group: list[Row]) -> bool:
+    """Whether a kindred variable counts some of the same pairs, and so could undo the hiding."""
+
+    def sums(own: list[Row]) -> set[tuple[int, ...]]:
+        parts = own[1:] if is_category(own) else own
+        runs = (run for run in kindred.runs(parts) if len(run) < len(parts))
+        return {tuple(sum(row[column] for row in run) for column in _SIZES) for run in runs}
+
+    name = rows[0]["variable"]
+    return any(
+        sums(rows) & sums(others)
+        for (other,), others in grouped(group, "variable").items()
+        if other != name and not {name, other} & {*MONTHS}
+        if kindred.source(study, other) == kindred.source(study, name)
+    )
 
 
 def _sizes(groups: _Groups, estimates: list[Row]) -> dict[tuple[Any, ...], int]:

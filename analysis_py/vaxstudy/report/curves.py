@@ -207,7 +207,10 @@ def incidence(results: StudyResults) -> Iterator[Figure]:
         title = f"Cumulative incidence of {_subject(first)}"
         title += "" if is_overall(first) else f": {words.group(first)}"
         legend = "Kaplan-Meier estimates with pointwise 95% bands, not adjusted for covariates."
-        canvas = _incidence(rows, results.terms(first["analysis"]))
+        terms = results.terms(first["analysis"])
+        if any(window.is_latest for window in terms.levels.get(first["exposure"], ())):
+            legend += " A pair is at risk once for each dose that brings it into the period."
+        canvas = _incidence(rows, terms)
         name = "-".join([results.study.name, "incidence", *(part for part in key if part != ALL)])
         yield Figure(name, title, legend, canvas.finish(title, 330), rows)
 

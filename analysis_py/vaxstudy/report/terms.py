@@ -148,6 +148,8 @@ class Terms:
             return f"{text} VE is relative: 0 means that the two protect alike."
         if self.reference in self.levels and self.is_relative:
             return f"{text} VE is relative to that level, and not to having no dose."
+        if self.is_relative and any(map(self.has_no_dose, self.levels)):
+            return f"{text} VE is relative: the reference can have had earlier doses."
         if self.is_relative:
             return f"{text} VE is relative: it is what the dose adds to any earlier ones."
         return text
