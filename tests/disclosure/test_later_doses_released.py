@@ -6,6 +6,7 @@ from attack import CRUDE, Reader, counts_of, naive
 from report.later_doses import LONE_MONTH, LONE_PRODUCT, run_of
 from vaxstudy.disclosure import RULES, protect
 from vaxstudy.report.source import read_tables
+from vaxstudy.study.schema import Study
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +91,50 @@ def test_a_count_hidden_for_one_variable_is_not_shown_for_its_twin(run, true):
     released = protect(tables, run.studies, dict.fromkeys(run.studies, "under_5"))
     reader = Reader(tables, released)
     assert "<5" in reader.shown.values() and reader.recovered() == []
+
+
+@pytest.mark.parametrize("told_by", ["characteristics", "another grouping"])
+def test_two_small_levels_do_not_cover_each_other_across_a_condition(run, true, told_by):
+    """A level of 2 cases could trade one with a level of 3, but for what else is released."""
+    like = next(row for row in true["estimates"] if row["study"] == "crossed")
+    small = "both_early" if told_by == "characteristics" else "infection_only"
+    cases = dict.fromkeys(run.studies["crossed"].exposure, 0) | {small: 2, "dose_middle": 3}
+    cases |= {"dose_early": 30, "both_late": 50}
+    counts = {"exposed_controls": 0, "unexposed_controls": 385, "unexposed_cases": 300}
+    counts |= {"sets": 385, "informative_sets": None}
+    rows = [like | counts | {"exposure": level, "exposed_cases": n} for level, n in cases.items()]
+    tables = {name: [] for name in true} | {"estimates": rows}
+    if told_by == "characteristics":
+        blank = dict.fromkeys(true["characteristics"][0]) | {"study": "crossed", "sample": "main"}
+        blank |= {"stage": "after", "variable": "prior_infection"}
+        sizes = {None: (385, 385), "false": (333, 385), "true": (52, 0)}
+        tables["characteristics"] = [
+            blank | {"level": level, "first_n": n, "second_n": m} for level, (n, m) in sizes.items()
+        ]
+    else:
+        other = {"analysis": "uncrossed", "exposure": "early", "unexposed_cases": 302}
+        rows.append(like | counts | other | {"exposed_cases": 30})
+    released = protect(tables, run.studies, dict.fromkeys(run.studies, "under_5"))
+    assert Reader(tables, naive(tables)).recovered() != []
+    assert Reader(tables, released).recovered() == []
+
+
+def test_a_level_as_reference_is_part_of_another_groupings_level(run, true):
+    written = run.studies["levelled"].model_dump(exclude_unset=True)
+    written["groupings"] = {"pooled": {"older": {"dose": 3, "days": [2, None]}}}
+    written["analyses"]["pooled"] = written["analyses"]["main"] | {"grouping": "pooled"}
+    like = next(row for row in true["estimates"] if row["study"] == "levelled")
+    like = like | {"sets": None, "informative_sets": None, "unexposed_cases": 40}
+    like |= {"exposed_controls": 0, "unexposed_controls": 0}
+    cases = {"unvaccinated": 300, "fresh": 3, "recent": 2}
+    rows = [like | {"exposure": level, "exposed_cases": n} for level, n in cases.items()]
+    other = {"analysis": "pooled", "reference": "unvaccinated", "unexposed_cases": 300}
+    rows.append(like | other | {"exposure": "older", "exposed_cases": 42})
+    studies = {"levelled": Study.model_validate(written)}
+    *_, recent, older = protect({"estimates": rows}, studies, {"levelled": "under_5"})["estimates"]
+    # Otherwise 42 less 40 gives the 2 away.
+    assert recent["exposed_cases"] == "<5"
+    assert "*" in (older["exposed_cases"], recent["unexposed_cases"])
 
 
 def test_a_comparators_risks_come_from_its_rounded_curves(safe):

@@ -124,7 +124,8 @@ class Links:
     def _characteristics(self, study: Study, rows: list[Row]) -> Described:
         conditions = [*study.subgroups.values(), *(o.tests for o in study.outcomes.values())]
         splitting = tuple(variable for where in conditions for variable in where)
-        sources = {kindred.source(study, variable) for variable in splitting}
+        # A condition on a number also splits its bands.
+        banded = {name for name, one in study.covariates.items() if one.of in splitting}
         described: Described = {}
         stages: dict[tuple[object, ...], dict[str, Cells]] = defaultdict(dict)
         for (sample, stage, variable), own in grouped(rows, "sample", "stage", "variable").items():
@@ -145,10 +146,7 @@ class Links:
                 is_category = self.ledger.total(levels) == self.ledger.values[whole]
                 sizes.append([whole] if is_category else [whole, *levels])
                 self._total(study.name, sizes[-1])
-                is_splitting = (
-                    variable.startswith(splitting) or kindred.source(study, variable) in sources
-                )
-                if is_splitting and len(levels) <= 40:
+                if (variable.startswith(splitting) or variable in banded) and len(levels) <= 40:
                     self._subgroup_sizes(study.name, levels)
             self._total(study.name, sizes[0] + sizes[1])
             is_number = not characteristics.is_category(own)
@@ -176,7 +174,6 @@ class Links:
         self._add_up(study, entries, CASES)
         if study.is_cohort:
             self._nested(study, entries)
-            crossed.across_periods(self.ledger, study, entries)
         else:
             groupings = [{*study.levels(name), study.undosed} for name in (MAIN, *study.groupings)]
             relate_along(
@@ -283,6 +280,8 @@ class Links:
         }
         for dimension, is_possible in rules.items():
             relate_along(self.ledger, entries, dimension, telling, is_possible, within)
+        if study.is_cohort:
+            crossed.across_periods(self.ledger, study, entries, telling, *within)
         if study.is_cohort and self._subgroups_lose_pairs:
             # They can then add up in one arm alone.
             for column in telling:

@@ -1,7 +1,7 @@
 """Sums that hold because windows have conditions, or because periods make up a longer one."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from vaxstudy.disclosure import kindred
 from vaxstudy.disclosure.ledger import Ledger
@@ -50,7 +50,9 @@ def across_groupings(ledger: Ledger, study: Study, entries: list[Entry]) -> None
     relate_along(ledger, labelled, "exposure", _EXPOSED, is_possible)
 
 
-def across_periods(ledger: Ledger, study: Study, entries: list[Entry]) -> None:
+def across_periods(
+    ledger: Ledger, study: Study, entries: list[Entry], telling: Sequence[str], *within: str
+) -> None:
     """A cohort's period can be the sum of two or more that it overlaps."""
     levels = study.levels()
     parts_of = {
@@ -66,7 +68,9 @@ def across_periods(ledger: Ledger, study: Study, entries: list[Entry]) -> None:
     def is_possible(whole: str, parts: list[str]) -> bool:
         return len(parts_of.get(whole, ())) > 1 and parts_of[whole].issuperset(parts)
 
-    relate_along(ledger, entries, "exposure", CASES, is_possible)
+    # Risks count days from each period's own start, so they can add up in one arm alone.
+    for column in telling if any(len(parts) > 1 for parts in parts_of.values()) else ():
+        relate_along(ledger, entries, "exposure", [column], is_possible, within)
 
 
 def with_their_variables(

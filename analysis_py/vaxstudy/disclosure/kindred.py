@@ -40,7 +40,8 @@ def relate(ledger: Ledger, variables: list[list[Cells]]) -> None:
     """Of kindred variables at one stage: levels that are equal in both groups are the same."""
     alike: dict[tuple[int, ...], list[tuple[int, Sequence[Cells]]]] = defaultdict(list)
     for number, levels in enumerate(variables if len(variables) > 1 else ()):
-        for run in runs(levels):
+        # Their totals are related already.
+        for run in (run for run in runs(levels) if len(run) < len(levels)):
             sizes = tuple(ledger.total(cells[column] for cells in run) for column in run[0])
             alike[sizes].append((number, run))
     for same in alike.values():
