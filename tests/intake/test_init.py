@@ -151,7 +151,8 @@ def positives_only(files):
 
 
 def test_a_season_with_no_earlier_dose_on_record_does_not_ask_for_one(init, simulated):
-    study, _ = init(this_season_only(simulated("seasonal")))
+    study, text = init(this_season_only(simulated("seasonal")))
+    assert "Few earlier doses are on record" in text
     assert str(study.vaccines.counted_from) == "2024-10-01" and not study.population.where
 
 

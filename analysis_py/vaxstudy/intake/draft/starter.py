@@ -39,7 +39,8 @@ exposure:
 """
 _LATER_EXPOSURE = """\
 exposure:
-  days_0_13: {dose: latest, days: [0, 13]}
+  days_0_6: {dose: latest, days: [0, 6]}
+  days_7_13: {dose: latest, days: [7, 13]}
   days_14_89: {dose: latest, days: [14, 89]}
   days_90_plus: {dose: latest, days: [90, null]}
 """
@@ -84,6 +85,10 @@ def _design(trial: Trial | None) -> tuple[str, list[str]]:
     programme = (trial.programme if trial and dates else None) or Programme(start)
     if not programme.is_first_series:
         decisions = ["Confirm `period` and `vaccines`, which follow from the data's doses."]
+    if programme.counted_from and not (programme.previous_season or programme.has_history):
+        decisions.append(
+            "Few earlier doses are on record, so VE cannot allow for them. Add them if you can."
+        )
     known = trial.filled if trial else {"persons.sex"}
     factors = [name for name in ("sex", "region") if f"persons.{name}" in known]
     in_months = programme.is_for_infants and "persons.birth_date" in known
