@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from itertools import pairwise, product
 from types import SimpleNamespace
 
@@ -27,6 +30,21 @@ def test_the_same_attack_defeats_naive_suppression(truth):
     assert len(recovered) > 100
     tables = {"estimates", "risks", "attrition", "characteristics", "model_characteristics"}
     assert tables <= {cell[0] for cell in recovered}
+
+
+def test_the_sums_come_in_one_order_in_every_process(demo):
+    """Or two exports would hide different counts, and could be set against each other."""
+    script = """if True:
+        import sys, vaxstudy
+        from vaxstudy.disclosure.count_identities import Links
+        from vaxstudy.report.source import read_tables
+        run = vaxstudy.open(sys.argv[1])
+        print(list(Links(read_tables(run), run.studies).ledger._sums))"""
+    command = [sys.executable, "-c", script, demo.folder]
+    one, other = (
+        subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
+    )
+    assert len(one) > 1000 and one == other
 
 
 def test_what_is_shown_is_true_and_most_is_shown(truth, tables):

@@ -105,7 +105,8 @@ class Links:
             for row in sorted(own, key=lambda row: row["week"]):
                 name = (study, sample, row["week"], row["series"])
                 cell = self._enter("timeline", row, {"n": name}, 0.3)["n"]
-                for total in {row["series"], row["series"].rpartition("_")[2]}:
+                # In a fixed order: two exports of one run must hide the same counts.
+                for total in dict.fromkeys([row["series"], row["series"].rpartition("_")[2]]):
                     series[total].append(cell)
             for cells in series.values():
                 self._total(study, cells)

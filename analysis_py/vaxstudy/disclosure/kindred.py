@@ -23,9 +23,10 @@ _MOST_LEVELS = 40
 
 def source(study: Study, variable: str) -> str:
     if covariate := study.covariates.get(variable):
-        return (
-            source(study, covariate.of) if covariate.of else str(covariate.codes or covariate.kind)
-        )
+        if covariate.of:
+            return source(study, covariate.of)
+        records = str(covariate.codes or covariate.kind)
+        return records if covariate.at == "time_zero" else f"{records} at {covariate.at}"
     return next((name for name, own in _SOURCES.items() if variable in own), variable)
 
 
