@@ -7,11 +7,11 @@ from typing import Any
 
 from vaxstudy import findings
 from vaxstudy.disclosure.characteristics import pooled, pooled_alike
+from vaxstudy.disclosure.crossed import is_against_reference
 from vaxstudy.disclosure.releasable import CELL, KNOWN, WITHHELD, place, withhold
 from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.schema import Study
-from vaxstudy.study.windows import REFERENCE
 
 _NUMBER = re.compile(r"(?<![\w.-])\d")
 # Sentences whose numbers come from the study file.
@@ -26,7 +26,7 @@ _ENOUGH_FOR_SHARES = 200
 
 def discordant_pairs(study: Study, row: Row) -> tuple[int, ...]:
     """Under 1:1 matching: the pairs in which only the case, and only the control, is exposed."""
-    if study.is_cohort or row["informative_sets"] is None or row["reference"] != REFERENCE:
+    if study.is_cohort or row["informative_sets"] is None or not is_against_reference(study, row):
         return ()
     if _controls_per_case(study, row["sample"]) != 1:
         return ()
@@ -62,7 +62,9 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
     for name in ("characteristics", "timeline"):
         tables[name] = [row for row in tables[name] if row["sample"] == first.get(row["study"])]
     variables = grouped(tables["characteristics"], "study", "variable").values()
-    tables["characteristics"] = [row for rows in variables for row in pooled(rows, limit)]
+    tables["characteristics"] = [
+        row for rows in variables for row in pooled(rows, limit, studies[rows[0]["study"]])
+    ]
     models = tables["model_characteristics"]
     tables["model_characteristics"] = list(pooled_alike(models, tables["characteristics"]))
 
