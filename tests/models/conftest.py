@@ -2,8 +2,8 @@
 
 import pytest
 
-from models import patients, trials
-from models.marts import COHORT_STUDIES, TEST_STUDIES, Marts
+from models import histories, patients, trials
+from models.marts import COHORT_STUDIES, LONG_COHORT_STUDIES, LONG_TEST_STUDIES, TEST_STUDIES, Marts
 from models.reference_persons import has_short_interval, history
 
 
@@ -15,7 +15,7 @@ def edges(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def tidy(tmp_path_factory, edges):
-    """The trials of the draws, beside patients whom no later dose excludes."""
+    """The trials and the long histories, beside patients whom no later dose excludes."""
     spain = edges.rules(("spain", "main"))
     persons = [
         person
@@ -24,5 +24,7 @@ def tidy(tmp_path_factory, edges):
     ]
     persons += trials.cohort_strata() + trials.caliper_strata()
     persons += trials.repeat_testers() + trials.knotted_strata()
-    names = ["spain", "late_entry", "cohort_draws", "caliper_draws"]
+    persons += trials.changing_strata() + histories.long_histories(1500, seed=3)
+    names = ["spain", "late_entry", "cohort_draws", "caliper_draws", "changing_draws"]
+    names += LONG_TEST_STUDIES + LONG_COHORT_STUDIES
     return Marts(tmp_path_factory.mktemp("tidy"), persons, names)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import duckdb
+import pytest
 
 from models import patients
 from vaxstudy.intake import Data
@@ -17,6 +18,9 @@ from vaxstudy.warehouse.engines.duck import InMemory
 STUDIES = presets() | {path.stem: path for path in Path(__file__).parent.glob("studies/*.yml")}
 TEST_STUDIES = ["qatar", "argentina", "manaus", "sao_paulo", "portugal", "other_tests"]
 COHORT_STUDIES = ["spain", "other_cohorts"]
+# For the patients of histories.py.
+LONG_TEST_STUDIES = ["booster_tests", "season_tests"]
+LONG_COHORT_STUDIES = ["booster_cohort", "season_cohort"]
 
 
 def samples_of(names):
@@ -25,7 +29,18 @@ def samples_of(names):
     return [(s.name, sample) for s in studies for sample in Plan(s, choose(s)).readers]
 
 
+def built_samples(**names_by_build):
+    """Parameters of (build, key), where the build is the name of a fixture."""
+    return [
+        pytest.param((build, key), id="-".join(key))
+        for build, names in names_by_build.items()
+        for key in samples_of(names)
+    ]
+
+
 class Threaded(InMemory):
+    """It also keeps the models in between, in a file."""
+
     def __init__(self, site, threads):
         super().__init__(Options(memory_limit="2GB"), site)
         self.threads = threads
@@ -33,6 +48,7 @@ class Threaded(InMemory):
     def profile(self):
         profile = super().profile()
         profile.output["config_options"]["threads"] = self.threads
+        profile.output["path"] = str(self.site.home / "work.duckdb")
         return profile
 
 
@@ -62,6 +78,13 @@ class Marts:
                 for row in connection.table(f"marts.{mart}").to_arrow_table().to_pylist():
                     self._tables[mart][row["study"], row["sample"]].append(row)
         return self._tables[mart][key]
+
+    def model(self, name, key):
+        """The rows, for one (study, sample), of a model that is no mart."""
+        with duckdb.connect(self._site.home / "work.duckdb", read_only=True) as connection:
+            samples = "select sample_id from work.int_samples where study = ? and sample = ?"
+            found = connection.execute(f"from work.{name} where sample_id = ({samples})", key)
+            return found.to_arrow_table().to_pylist()
 
     def values(self, mart, key, columns):
         """The named columns, as a sorted list so that a repeated row shows."""

@@ -64,6 +64,13 @@ class Event:
     code_system: str | None
 
 
+@dataclass(frozen=True)
+class Spell:
+    enrol_start: date | None
+    enrol_end: date | None
+    region: str | None
+
+
 @dataclass
 class Person:
     person_id: str
@@ -82,6 +89,7 @@ class Person:
     occupation: str | None = None
     healthcare_worker: bool | None = None
     comorbidity: bool | None = None
+    later_spells: list[Spell] = field(default_factory=list)
     vaccinations: list[Dose] = field(default_factory=list)
     tests: list[Swab] = field(default_factory=list)
     admissions: list[Admission] = field(default_factory=list)
@@ -99,7 +107,13 @@ DATED_BY = {
 def write(persons, folder, shuffle=None):
     """Write the input tables, in a random order if `shuffle` is a `Random`."""
     folder.mkdir()
-    tables = {"persons": [{k: v for k, v in vars(p).items() if k not in DATED_BY} for p in persons]}
+    tables = {
+        "persons": [
+            {k: v for k, v in vars(p).items() if not isinstance(v, list)} | spell
+            for p in persons
+            for spell in [{}, *map(vars, p.later_spells)]
+        ]
+    }
     for name in DATED_BY:
         tables[name] = [
             {"person_id": p.person_id} | vars(record)
@@ -128,6 +142,11 @@ def as_known_on(day, persons):
                 changes |= {"death_date": None, "died_of_disease": False}
             if person.enrol_end and person.enrol_end > day:
                 changes |= {"enrol_end": None}
+            changes["later_spells"] = [
+                spell if (spell.enrol_end or day) <= day else replace(spell, enrol_end=None)
+                for spell in person.later_spells
+                if spell.enrol_start <= day
+            ]
             known.append(replace(person, **changes))
     return known
 

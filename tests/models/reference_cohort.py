@@ -1,72 +1,125 @@
 """The rolling cohort, one person and one day at a time, as the study file describes it."""
 
-import csv
 from collections import defaultdict
 from datetime import date
-from functools import cache
 
 from models import reference_persons as shared
 from models.patients import days
-from vaxstudy.study.shipped import ROOT
+from models.reference_variables import FIXED, Variables, coded_days, is_in_reach, starter_lists
 
 
 class Member:
     """A person under the rules of one sample."""
 
-    def __init__(self, person, rules):
-        self.person, self.rules = person, rules
-        self.values = shared.described(person, rules.period.start, rules)
+    def __init__(self, person, rules, study):
+        self.person, self.rules, self.study = person, rules, study
         self.doses = shared.history(person, rules)
-        self.first_dose = self.doses[0].dose_date if self.doses else date.max
+        self.studied = shared.under_study(self.doses or [], rules)
+        self.first_dose, self.next_dose, *_ = [d.dose_date for d in self.studied] + [date.max] * 2
         self.first_positive = min(shared.positive_days(person, rules, None), default=date.max)
-        self.last_day = min(
-            filter(None, [shared.last_day(rules), person.enrol_end, person.death_date])
-        )
-        enrolled_by = rules.population.enrolled_by
+        self.last_day = shared.last_day(rules)
+        population, self._strata = rules.population, {}
+        self._needed = [*rules.factors, *rules.matching.within.widths]
+        # Only a short cut: what cannot change is judged once.
+        fixed = {*FIXED, *["region"] * (not person.later_spells)}
+        fixed |= {"age", "age_group"} if rules.matching.age_at == "start" else set()
+        self._varies = not fixed >= {*population.where, *population.complete, *self._needed}
+        values, enrolled_by = self.on(rules.period.start), population.enrolled_by
         self.is_accepted = (
             self.doses is not None
             and not shared.has_short_interval(person, rules)
             and (not enrolled_by or (person.enrol_start or date.max) <= enrolled_by)
-            and shared.is_in_population(self.values, rules)
-            and shared.are_known(self.values, rules.factors)
+            and shared.satisfies(values, {n: t for n, t in population.where.items() if n in fixed})
+            and (self._varies or self.strata(rules.period.start) is not None)
         )
+
+    def on(self, day):
+        return Variables(self.person, day, self.rules, self.study)
+
+    def matched_on(self, day):
+        """The variables as `matching` and `population.where` read them."""
+        values = self.on(day)
+        if self.rules.matching.age_at == "start":
+            values["age"] = shared.age_on(self.person, self.rules.period.start)
+        return values
+
+    def strata(self, day):
+        """That of each pool; None if the variables keep the person out that day."""
+        day, matching = day if self._varies else self.rules.period.start, self.rules.matching
+        if day not in self._strata:
+            values, self._strata[day] = self.matched_on(day), None
+            if shared.is_in_population(values, self.rules) and shared.are_known(
+                values, self._needed
+            ):
+                pools = {1: matching.exact, 2: matching.second_pool or []}
+                self._strata[day] = tuple(tuple(values[n] for n in ns) for ns in pools.values())
+        return self._strata[day]
+
+    def ever_in(self, pool):
+        """Every stratum that the person can be in on some day."""
+        span = shared.study_days(self.rules) if self._varies else [self.rules.period.start]
+        return {strata[pool - 1] for strata in map(self.strata, span) if strata}
 
     def can_enter(self, day):
-        population, year = self.rules.population, self.values["birth_year"]
+        population = self.rules.population
         calls = population.call_calendar
-        return (
+        return bool(
             self.is_accepted
             and self.rules.period.start <= day <= self.last_day
-            and (self.person.enrol_start or date.min) <= day
             and not (population.without_earlier_positive and self.first_positive < day)
+            and shared.spell_on(self.person, day)
             and shared.is_alive(self.person, day)
             and shared.is_of_age(self.person, day, self.rules)
-            and (not calls or any(c.called <= day and shared.within(year, *c.born) for c in calls))
+            and shared.has_enough_doses(self.doses, day, self.rules)
+            and (not calls or any(c.called <= day and self._is_born_in(c.born) for c in calls))
+            and self.strata(day)
         )
 
+    def _is_born_in(self, years):
+        return shared.within(self.on(self.rules.period.start)["birth_year"], *years)
+
     def can_be_control(self, day):
+        if comparator := self.rules.comparator:
+            is_due = day == self.first_dose and self.studied[0].product in comparator.product
+            return is_due and self.can_enter(day)
         return day < self.first_dose and self.can_enter(day)
 
     def starts_a_pair(self):
         return (
-            bool(self.doses)
-            and shared.is_studied(self.doses[0], self.rules)
+            bool(self.studied)
+            and shared.is_studied(self.studied[0], self.rules)
             and self.can_enter(self.first_dose)
         )
 
-    def stratum(self, pool):
-        matching = self.rules.matching
-        return tuple(self.values[name] for name in (matching.exact, matching.second_pool)[pool - 1])
+    def is_one_stay(self, first, last):
+        """Whether the person can be a control, in the same strata, on every day between."""
+        if not (self._varies or self.person.later_spells):
+            return True
+        between = (first + days(n) for n in range((last - first).days + 1))
+        return all(self.can_be_control(d) and self.strata(d) == self.strata(last) for d in between)
 
-    def ending(self, outcome, time_zero, study):
+    def reaches(self, other, day):
+        widths = self.rules.matching.within.widths
+        return not widths or is_in_reach(self.matched_on(day), other.matched_on(day), widths)
+
+    def followed_until(self, time_zero):
+        cap = self.rules.follow_up_days
+        return min(
+            self.last_day,
+            shared.enrolled_until(self.person, time_zero),
+            self.person.death_date or date.max,
+            time_zero + days(cap - 1) if cap else date.max,
+        )
+
+    def ending(self, outcome, time_zero):
         """The first day that ends follow-up to the outcome, and whether it is the outcome."""
         relevant = [
-            (day, not hit) for day, known, hit in self._signs(outcome, study) if known >= time_zero
+            (day, not hit) for day, known, hit in self._signs(outcome) if known >= time_zero
         ]
         day, is_censored = min(relevant, default=(date.max, True))
         return day, not is_censored
 
-    def _signs(self, outcome, study):
+    def _signs(self, outcome):
         """Each occurrence's date, the day it is known, and whether it counts or only censors."""
         person, rules = self.person, self.rules
         positives = shared.positive_days(person, rules, shared.studied_types(rules))
@@ -86,7 +139,13 @@ class Member:
         if outcome.dated_by_test:
             yield from ((day, day, False) for day in began.values())
         if outcome.event == "diagnosis":
-            yield from ((day, day, True) for day in self._coded_days(outcome.codes, study))
+            yield from ((day, day, True) for day in coded_days(person, outcome.codes, self.study))
+        elif outcome.event == "positive_test" and (outcome.cases or outcome.tests):
+            for test in shared.tests_taken(person, rules):
+                if test.result == "positive" and test.test_type in shared.studied_types(rules):
+                    day = began[test.sample_date]
+                    own = shared.of_test(test, rules)
+                    yield day, day, shared.satisfies(own, outcome.cases | outcome.tests)
         elif outcome.event == "positive_test":
             yield from ((day, day, True) for day in began.values())
             if outcome.or_earlier_admission:
@@ -113,71 +172,44 @@ class Member:
     def _is_diagnosed(self, stay):
         if not (self.rules.episode.diagnoses and stay.diagnosis_codes):
             return True
-        prefixes = tuple(_starter_lists()[self.rules.episode.diagnoses]["diagnosis", "icd10"])
+        prefixes = tuple(starter_lists()[self.rules.episode.diagnoses]["diagnosis", "icd10"])
         return any(c.replace(".", "").startswith(prefixes) for c in stay.diagnosis_codes.split(";"))
-
-    def days_with_record(self, covariate, index_day, study):
-        if covariate.codes:
-            dates = self._coded_days(covariate.codes, study)
-        elif covariate.kind == "negative_test":
-            tests = shared.tests_taken(self.person, self.rules)
-            dates = {test.sample_date for test in tests if test.result == "negative"}
-        else:
-            dates = {event.event_date for event in self._events() if event.kind == covariate.kind}
-        nearest = 0 if covariate.include_index_day else 1
-        return sum(
-            shared.within((index_day - d).days, nearest, covariate.days_before) for d in dates
-        )
-
-    def _events(self):
-        return [e for e in self.person.events if shared.is_alive(self.person, e.event_date)]
-
-    def _coded_days(self, name, study):
-        if own := study.code_lists.get(name):
-            prefixes = {(own.kind, system): codes for system, codes in own.prefixes.items()}
-        else:
-            prefixes = _starter_lists()[name]
-        return {
-            event.event_date
-            for event in self._events()
-            for prefix in prefixes.get((event.kind, event.code_system), [])
-            if event.code.replace(".", "").startswith(prefix)
-        }
-
-
-@cache
-def _starter_lists():
-    lists = defaultdict(lambda: defaultdict(list))
-    with (ROOT / "seeds" / "code_lists.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            lists[row["code_list"]][row["kind"], row["code_system"]].append(row["prefix"])
-    return lists
 
 
 def members_of(marts, key):
-    rules = marts.rules(key)
-    return {name: Member(person, rules) for name, person in marts.persons.items()}
+    rules, study = marts.rules(key), marts.plans[key[0]].study
+    return {name: Member(person, rules, study) for name, person in marts.persons.items()}
 
 
-def periods(vaccinated, levels):
-    """The days since time zero on which the vaccinated member is in each period."""
+def periods(vaccinated, control, levels):
+    """Each stretch of each period, with the days since time zero on which the pair is in it."""
     time_zero, found = vaccinated.first_dose, defaultdict(list)
-    for number in range((shared.last_day(vaccinated.rules) - time_zero).days + 1):
+    doses, rules = vaccinated.doses, vaccinated.rules
+    windows = [
+        (name, window)
+        for name, windows in levels.items()
+        for window in windows
+        if all(shared.satisfies(one.on(time_zero), window.where) for one in (vaccinated, control))
+    ]
+    for number in range((vaccinated.last_day - time_zero).days + 1):
         day = time_zero + days(number)
-        for name, windows in levels.items():
-            if any(shared.fits(window, vaccinated.doses, day) for window in windows):
-                found[name].append(number)
-    return found
+        for name, window in windows:
+            if shared.fits(window, doses, day, rules):
+                dose = window.dose == "latest" and sum(one.dose_date <= day for one in doses)
+                found[name, dose].append(number)
+    return [(name, numbers) for (name, _), numbers in found.items()]
 
 
-def follow_up(vaccinated, control, period_days, outcome, study):
+def follow_up(vaccinated, control, stretches, outcome):
     """Rows of (is_vaccinated, period, start_day, stop_day, event) for one pair and outcome."""
-    time_zero, ends = vaccinated.first_dose, {}
+    time_zero, ends, censoring = vaccinated.first_dose, {}, control.first_dose
+    if vaccinated.rules.comparator:
+        censoring = min(vaccinated.next_dose, control.next_dose)
     for member in (vaccinated, control):
-        day, is_event = member.ending(outcome, time_zero, study)
-        last = min(day, member.last_day, control.first_dose - days(1))
+        day, is_event = member.ending(outcome, time_zero)
+        last = min(day, member.followed_until(time_zero), censoring - days(1))
         ends[member is vaccinated] = (last - time_zero).days, is_event and last == day
-    for period, numbers in period_days.items():
+    for period, numbers in stretches:
         if all(numbers[0] <= last for last, _ in ends.values()):
             for arm, (last, is_event) in ends.items():
                 stop = min(last, numbers[-1]) + 1
@@ -189,17 +221,25 @@ def risk_sets(members, pairs, pool):
     strata, seekers, made = defaultdict(list), defaultdict(set), defaultdict(list)
     served = {pair["vaccinated_id"] for pair in pairs if pair["pool"] < pool}
     for name, member in members.items():
-        if member.is_accepted:
-            strata[member.stratum(pool)].append(name)
+        for stratum in member.ever_in(pool) if member.is_accepted else ():
+            strata[stratum].append(name)
         if member.starts_a_pair() and name not in served:
-            seekers[member.first_dose, member.stratum(pool)].add(name)
+            seekers[member.first_dose, member.strata(member.first_dose)[pool - 1]].add(name)
     for pair in pairs:
         if pair["pool"] == pool:
-            made[pair["time_zero"], members[pair["vaccinated_id"]].stratum(pool)].append(pair)
-    used = set()
+            day, vaccinated = pair["time_zero"], members[pair["vaccinated_id"]]
+            assert vaccinated.can_enter(day), pair
+            made[day, vaccinated.strata(day)[pool - 1]].append(pair)
+    last_drawn = {}
     for day, stratum in sorted(seekers.keys() | made.keys()):
-        free = {n for n in strata[stratum] if n not in used and members[n].can_be_control(day)}
+        free = {
+            name
+            for name in strata[stratum]
+            if members[name].can_be_control(day)
+            and members[name].strata(day)[pool - 1] == stratum
+            and not (name in last_drawn and members[name].is_one_stay(last_drawn[name], day))
+        }
         yield day, seekers[day, stratum], free, made[day, stratum]
         for pair in made[day, stratum]:
             if not members[pair["control_id"]].rules.matching.replacement:
-                used.add(pair["control_id"])
+                last_drawn[pair["control_id"]] = day

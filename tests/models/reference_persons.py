@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
-from models.patients import LAST_SAMPLE, days
+from models.patients import LAST_SAMPLE, Spell, days
 from vaxstudy.study.catalogue import catalogue
 
 
@@ -20,6 +20,22 @@ def age_on(person, day):
 
 def is_alive(person, day):
     return (born(person) or date.min) <= day <= (person.death_date or date.max)
+
+
+def spells(person):
+    return [Spell(person.enrol_start, person.enrol_end, person.region), *person.later_spells]
+
+
+def spell_on(person, day):
+    return next((s for s in spells(person) if within(day, s.enrol_start, s.enrol_end)), None)
+
+
+def enrolled_until(person, day):
+    """The last day of unbroken enrolment from this one on. A move is no break."""
+    spell = spell_on(person, day)
+    if spell.enrol_end and spell_on(person, spell.enrol_end + days(1)):
+        return enrolled_until(person, spell.enrol_end + days(1))
+    return spell.enrol_end or date.max
 
 
 def is_of_age(person, day, rules):
@@ -41,8 +57,13 @@ def last_day(rules):
     return min(period.end or date.max, LAST_SAMPLE - days(period.days_before_extraction or 0))
 
 
-def history(person, rules):
-    """The doses that count, in order; None if the history is inconsistent."""
+def study_days(rules):
+    start = rules.period.start
+    return [start + days(n) for n in range((last_day(rules) - start).days + 1)]
+
+
+def all_doses(person, rules):
+    """The doses in order; None if the history is inconsistent."""
     doses = sorted(set(person.vaccinations), key=lambda dose: dose.dose_date or date.min)
     if doses and not doses[0].dose_date:
         return None
@@ -63,8 +84,21 @@ def history(person, rules):
         and dose.dose_date <= before.dose_date + days(3)
         and dose.product not in rules.vaccines.min_days_to_second_dose
     ]
-    start = rules.vaccines.counted_from
-    return [dose for dose in sound if dose not in repeats and within(dose.dose_date, start, None)]
+    return [dose for dose in sound if dose not in repeats]
+
+
+def history(person, rules):
+    """The doses that are numbered, from 1; None if the history is inconsistent."""
+    doses, start = all_doses(person, rules), rules.vaccines.counted_from
+    return doses and [dose for dose in doses if within(dose.dose_date, start, None)]
+
+
+def under_study(doses, rules):
+    return doses[rules.vaccines.study_dose - 1 :]
+
+
+def has_enough_doses(doses, day, rules):
+    return sum(dose.dose_date < day for dose in doses) >= rules.vaccines.study_dose - 1
 
 
 def has_short_interval(person, rules):
@@ -96,6 +130,14 @@ def positive_days(person, rules, types):
     ]
 
 
+def of_test(test, rules):
+    """A test's own variables."""
+    onset = test.symptom_onset_date
+    is_symptomatic = onset and within((test.sample_date - onset).days, *rules.tests.symptom_window)
+    own = {name: getattr(test, name) for name in ("test_type", "reason", "variant")}
+    return own | {"symptomatic": bool(is_symptomatic)}
+
+
 def studied_types(rules):
     return rules.tests.types or ["pcr", "antigen", None]
 
@@ -123,52 +165,38 @@ def in_episode(day, positive, rules):
     return within((day - positive).days, -rules.episode.days_before, rules.episode.days_after)
 
 
-def fits(window, doses, day):
-    """Whether someone with these doses is in the window on that day."""
+def fits(window, doses, day, rules):
+    """Whether someone with these doses is in the window on that day, its `where` apart."""
     had = [dose for dose in doses if dose.dose_date <= day]
-    number = int(str(window.dose).rstrip("+"))
+    studied = under_study(had, rules)
+    if window.dose == 0 or not studied:
+        return window.dose == 0 and not studied
+    number = len(had) if window.dose == "latest" else int(str(window.dose).rstrip("+"))
     if len(had) < number or (len(had) > number and window.dose == number):
         return False
-    products = [dose.product for dose in had]
-    if window.product and not (len(set(products)) == 1 and products[0] in window.product):
+    products = {dose.product for dose in (had[-1:] if window.dose == "latest" else studied)}
+    if window.product and not (len(products) == 1 and products <= set(window.product)):
         return False
     if window.schedule and any(
-        p not in ok for p, ok in zip(products, window.schedule, strict=True)
+        dose.product not in ok for dose, ok in zip(had, window.schedule, strict=True)
     ):
         return False
     return within((day - had[number - 1].dose_date).days, *window.days)
 
 
-def level(levels, doses, day):
-    if not any(dose.dose_date <= day for dose in doses):
-        return "unvaccinated"
-    fitting = (name for name, ws in levels.items() if any(fits(w, doses, day) for w in ws))
-    return next(fitting, None)
-
-
-def band(value, cuts):
-    if value is None or not cuts:
-        return None
-    low = max([0, *(cut for cut in cuts if cut <= value)])
-    high = min((cut - 1 for cut in cuts if cut > value), default=None)
-    return f"{low}+" if high is None else str(low) if low == high else f"{low}-{high}"
-
-
-def described(person, day, rules):
-    """A person's variables. The further columns are text."""
-    age, groups = age_on(person, day), rules.age_groups
-    cuts = groups if isinstance(groups, list) else range(groups.width, 111, groups.width)
-    year = born(person).year if born(person) else age and rules.period.start.year - age
-    further = ["nationality", "neighbourhood", "race", "occupation"]
-    flags = {name: getattr(person, name) for name in ("healthcare_worker", "comorbidity")}
-    return {
-        "age": age,
-        "age_group": band(age, cuts),
-        "birth_year": year,
-        "birth_cohort": band(year, rules.birth_cohorts),
-        **{name: getattr(person, name) for name in ("sex", "region", *further)},
-        **{name: None if flag is None else str(flag).lower() for name, flag in flags.items()},
+def level(levels, values, undosed):
+    """The level of a person on a day; None if they have a dose under study and fit no window."""
+    day, rules = values.day, values.rules
+    doses = history(values.person, rules)
+    fitting = {
+        name
+        for name, windows in levels.items()
+        for window in windows
+        if fits(window, doses, day, rules) and satisfies(values, window.where)
     }
+    assert len(fitting) <= 1, "the study file was accepted with windows that overlap"
+    is_dosed = any(dose.dose_date <= day for dose in under_study(doses, rules))
+    return next(iter(fitting), None if is_dosed else undosed)
 
 
 def satisfies(values, where):
@@ -180,7 +208,7 @@ def _passes(value, test):
         return test.known == (value is not None)
     if test.is_range:
         return within(value, test.min, test.max)
-    return (str(value).lower() in test.values) == bool(test.any_of)
+    return (str(value).lower() in map(str.lower, test.values)) == bool(test.any_of)
 
 
 def are_known(values, names):

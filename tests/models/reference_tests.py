@@ -5,67 +5,92 @@ from hashlib import md5
 
 from models import reference_persons as shared
 from models.patients import LAST_SAMPLE, days
+from models.reference_variables import Variables
 
 GRADES = ["none", "admitted", "severe", "critical", "fatal"]
 
 
-def eligible_tests(person, rules, levels):
+def eligible_tests(person, rules, study):
     """The person's eligible tests, each with its variables."""
     doses = shared.history(person, rules)
     if doses is None or shared.has_short_interval(person, rules):
         return
-    others = [dose.dose_date for dose in doses if not shared.is_studied(dose, rules)]
+    studied = shared.under_study(doses, rules)
+    others = [dose.dose_date for dose in studied if not shared.is_studied(dose, rules)]
     if others and rules.vaccines.other_products == "never":
         return
-    needed = rules.matching.exact + ["age"] * (rules.matching.within.age is not None)
-    for row in _selected(person, rules):
+    for row in _selected(person, rules, study):
         day = row["index_date"]
-        received = sum(dose.dose_date <= day for dose in doses)
-        exposure = shared.level(levels, doses, day)
+        had = [dose for dose in doses if dose.dose_date <= day]
+        since = [(day - dose.dose_date).days for dose in shared.under_study(had, rules)]
+        exposure = shared.level(study.exposure, row, undosed(study))
         if (
             exposure
             and day < min(others, default=date.max)
-            and shared.within(received, 0, rules.vaccines.max_doses)
-            and shared.are_known(row, needed)
+            and shared.within(len(had), 0, rules.vaccines.max_doses)
+            and shared.are_known(row, [*rules.matching.exact, *rules.matching.within.widths])
         ):
-            yield row | {"exposure": exposure, "doses_received": received}
+            yield _with(
+                row,
+                exposure=exposure,
+                doses_received=len(had),
+                days_since_dose=min(since, default=None),
+                days_since_first_dose=max(since, default=None),
+            )
 
 
-def _selected(person, rules):
+def undosed(study):
+    return "unvaccinated" if study.reference in study.exposure else study.reference
+
+
+def index_date(test, rules):
+    onset = test.symptom_onset_date if rules.tests.index_date == "onset" else None
+    return min(test.sample_date, onset or date.max)
+
+
+def _with(row, **values):
+    row.update(values)
+    return row
+
+
+def _selected(person, rules, study):
+    doses = shared.history(person, rules)
     tests = [
         test
         for test in shared.tests_taken(person, rules)
-        if rules.period.start <= test.sample_date <= shared.last_day(rules)
+        for day in [index_date(test, rules)]
+        if rules.period.start <= day <= shared.last_day(rules)
         and test.test_type in shared.studied_types(rules)
-        and shared.within(test.sample_date, person.enrol_start, person.enrol_end)
-        and shared.is_of_age(person, test.sample_date, rules)
+        and shared.spell_on(person, day)
+        and shared.is_of_age(person, day, rules)
+        and shared.has_enough_doses(doses, day, rules)
     ]
     positives, negatives = _one_a_day(tests, "positive"), _one_a_day(tests, "negative")
     conflicts = positives.keys() & negatives.keys()
     seen = shared.positive_days(person, rules, shared.studied_types(rules))
     cases = [
-        _described(person, test, rules)
+        _described(person, test, rules, study)
         for day, test in positives.items()
         if not (day in conflicts and rules.tests.same_day_conflict == "drop_both")
         and not any(0 < (day - other).days <= rules.cases.no_positive_days_before for other in seen)
     ]
     if rules.design == "case_case":
         for row in _first(cases, rules, [rules.cases, rules.controls]):
-            yield row | {"is_case": shared.satisfies(row, rules.cases.where)}
+            yield _with(row, is_case=shared.satisfies(row, rules.cases.where))
         return
     cases = _first(cases, rules, [rules.cases])
-    yield from (row | {"is_case": True} for row in cases)
+    yield from (_with(row, is_case=True) for row in cases)
     if positives and not rules.controls.may_be_cases:
         return
     after = rules.controls.no_positive_days_after
     controls = [
-        _described(person, test, rules)
+        _described(person, test, rules, study)
         for day, test in negatives.items()
         if day not in conflicts
         and not any(0 < (other - day).days <= after for other in seen)
         and (not rules.controls.while_at_risk or _is_at_risk(day, cases, seen, rules))
     ]
-    yield from (row | {"is_case": False} for row in _first(controls, rules, [rules.controls]))
+    yield from (_with(row, is_case=False) for row in _first(controls, rules, [rules.controls]))
 
 
 def _is_at_risk(day, cases, positives, rules):
@@ -97,29 +122,18 @@ def _first(rows, rules, kinds):
     return rows if kinds[0].per_person == "all" else rows[: kinds[0].per_person]
 
 
-def _described(person, test, rules):
-    day, onset, prior = test.sample_date, test.symptom_onset_date, rules.tests.prior_infection
-    infections = shared.positive_days(person, rules, prior.types)
-    records = [other.sample_date for other in shared.tests_taken(person, rules)]
-    stays = [stay.admission_date for stay in shared.stays(person)]
-    records += [admitted for admitted in stays if admitted < (onset or day)]
-    starts = rules.week_starts
-    weekday = starts.weekday() if isinstance(starts, date) else {"monday": 0, "sunday": 6}[starts]
-    return shared.described(person, day, rules) | {
+def _described(person, test, rules, study):
+    day = index_date(test, rules)
+    own = shared.of_test(test, rules) | {
         "test_id": test.test_id,
         "person_id": person.person_id,
         "index_date": day,
-        "test_type": test.test_type,
-        "reason": test.reason,
-        "variant": test.variant,
-        "week": next(day - days(n) for n in range(7) if (day - days(n)).weekday() == weekday),
-        "symptomatic": bool(onset)
-        and shared.within((day - onset).days, *rules.tests.symptom_window),
-        "prior_infection": any((day - other).days >= prior.min_days_before for other in infections),
-        "infection_before_start": any(other < rules.period.start for other in infections),
-        "earlier_records": sum(other < day for other in records),
-        "severity": _severity(person, day, rules) if test.result == "positive" else "none",
+        "symptom_onset_date": test.symptom_onset_date,
+        "severity": "none",
     }
+    if test.result == "positive":
+        own["severity"] = _severity(person, test.sample_date, rules)
+    return Variables(person, day, rules, study, **own)
 
 
 def _severity(person, day, rules):

@@ -3,46 +3,66 @@
 import pytest
 
 from models import reference_cohort, reference_persons
-from models.marts import COHORT_STUDIES, in_order, samples_of
-from models.patients import days
+from models.marts import COHORT_STUDIES, LONG_COHORT_STUDIES, built_samples, in_order, samples_of
+from models.reference_variables import OF_HISTORY, OF_PERSONS, band
 from vaxstudy.study.rows import covariates_of
 
+LONG = samples_of(LONG_COHORT_STUDIES)
 
-@pytest.fixture(scope="module", params=samples_of(COHORT_STUDIES), ids="-".join)
-def key(request):
-    return request.param
+
+@pytest.fixture(
+    scope="module", params=built_samples(edges=COHORT_STUDIES, tidy=LONG_COHORT_STUDIES)
+)
+def built(request):
+    return request.getfixturevalue(request.param[0]), request.param[1]
 
 
 @pytest.fixture(scope="module")
-def members(edges, key):
-    return reference_cohort.members_of(edges, key)
+def marts(built):
+    return built[0]
 
 
 @pytest.fixture(scope="module")
-def pairs(edges, key, members):
+def key(built):
+    return built[1]
+
+
+@pytest.fixture(scope="module")
+def members(marts, key):
+    return reference_cohort.members_of(marts, key)
+
+
+@pytest.fixture(scope="module")
+def pairs(marts, key, members):
     return {
         pair["pair_id"]: (members[pair["vaccinated_id"]], members[pair["control_id"]])
-        for pair in edges.rows("cohort_pairs", key)
+        for pair in marts.rows("cohort_pairs", key)
     }
 
 
-def test_vaccinees_agree_with_the_reference(edges, key, members):
+@pytest.fixture(scope="module")
+def variables(marts, key):
+    """Those that the marts of persons must have."""
+    plan = marts.plans[key[0]]
+    return [*OF_PERSONS, *OF_HISTORY, *set(plan.covariates(key[1])) - plan.tallied]
+
+
+def test_vaccinees_agree_with_the_reference(marts, key, members):
     expected = [
-        (name, member.first_dose, member.doses[0].product)
+        (name, member.first_dose, member.studied[0].product)
         for name, member in members.items()
         if member.starts_a_pair()
     ]
-    rows = [row for row in edges.rows("eligible_persons", key) if row["is_vaccinated"]]
+    rows = [row for row in marts.rows("eligible_persons", key) if row["is_vaccinated"]]
     assert expected
     built = [(row["person_id"], row["first_dose_date"], row["product"]) for row in rows]
     assert in_order(built) == in_order(expected)
 
 
-def test_the_population_is_of_age_and_holds_all_who_could_enter(edges, key, members):
-    rules = edges.rules(key)
-    start = rules.period.start
-    span = [start + days(n) for n in range((reference_persons.last_day(rules) - start).days + 1)]
-    listed = {row["person_id"] for row in edges.rows("eligible_persons", key)}
+def test_the_population_is_of_age_and_holds_all_who_could_enter(marts, key, members):
+    rules = marts.rules(key)
+    span = reference_persons.study_days(rules)
+    listed = {row["person_id"] for row in marts.rows("eligible_persons", key)}
     of_age = {
         name
         for name, member in members.items()
@@ -50,75 +70,111 @@ def test_the_population_is_of_age_and_holds_all_who_could_enter(edges, key, memb
         and any(reference_persons.is_of_age(member.person, day, rules) for day in span)
     }
     assert listed <= of_age
-    assert not [n for n in of_age - listed if any(map(members[n].can_enter, span))]
+    left_out = [members[name] for name in of_age - listed]
+    assert not [
+        member.person
+        for member in left_out
+        if any(member.can_enter(day) for day in span if day <= member.first_dose)
+    ]
 
 
-def test_controls_are_eligible_that_day_and_drawn_while_any_is_free(edges, key, members):
-    matching, pairs = edges.rules(key).matching, edges.rows("cohort_pairs", key)
+def test_spells_hold_who_can_be_a_control_on_each_day_and_in_which_stratum(marts, key, members):
+    rules = marts.rules(key)
+    span = reference_persons.study_days(rules)
+    # Every day of the long histories; of the larger cohorts, the first and each 20th after it.
+    numbers = range(0, len(span), 1 if key in LONG else 20)
+    expected = {
+        (name, number): member.strata(span[number])[0]
+        for name, member in members.items()
+        if member.is_accepted
+        for number in numbers
+        if span[number] < member.first_dose and member.can_enter(span[number])
+    }
+    built = [
+        ((spell["person_id"], number), spell["stratum"])
+        for spell in marts.model("int_cohort_spells", key)
+        for number in numbers
+        if spell["first_day"] <= number <= spell["last_day"]
+    ]
+    assert sorted(day for day, _ in built) == sorted(expected) != []
+    named = {(stratum, expected[day]) for day, stratum in built}
+    assert len(named) == len({ours for ours, _ in named}) == len({theirs for _, theirs in named})
+
+
+def test_controls_are_eligible_that_day_and_drawn_while_any_is_free(marts, key, members):
+    matching, pairs = marts.rules(key).matching, marts.rows("cohort_pairs", key)
     pools = {1} if matching.second_pool is None else {1, 2}
     assert {pair["pool"] for pair in pairs} == pools
     for pool in pools:
-        for _, seekers, free, made in reference_cohort.risk_sets(members, pairs, pool):
-            vaccinated = {pair["vaccinated_id"] for pair in made}
-            controls = {pair["control_id"] for pair in made}
-            assert vaccinated <= seekers
-            assert controls <= free
-            if matching.replacement:
-                assert len(made) == len(vaccinated) == (len(seekers) if free else 0)
-            else:
-                assert len(made) == len(vaccinated) == len(controls) == min(len(seekers), len(free))
+        for day, seekers, free, made in reference_cohort.risk_sets(members, pairs, pool):
+            drawn = {pair["vaccinated_id"]: pair["control_id"] for pair in made}
+            assert len(drawn) == len(made)
+            assert drawn.keys() <= seekers
+            assert set(drawn.values()) <= free
+            if not matching.replacement:
+                assert len(set(drawn.values())) == len(made)
+                free = free - set(drawn.values())
+            for seeker in seekers:
+                others = [drawn[seeker]] if seeker in drawn else free
+                reached = (pool == 2 or members[seeker].reaches(members[n], day) for n in others)
+                assert any(reached) == (seeker in drawn), (day, seeker)
 
 
-def test_members_are_described_at_time_zero(edges, key, pairs):
-    rows = edges.rows("cohort_members", key)
+def test_members_are_described_at_time_zero(marts, key, pairs, variables):
+    rows = marts.rows("cohort_members", key)
     assert len(rows) == 2 * len(pairs)
     for row in rows:
         vaccinated, control = pairs[row["pair_id"]]
-        person = (vaccinated if row["is_vaccinated"] else control).person
-        expected = reference_persons.described(person, vaccinated.first_dose, vaccinated.rules)
-        expected |= {"person_id": person.person_id, "product": vaccinated.doses[0].product}
+        member = vaccinated if row["is_vaccinated"] else control
+        expected = member.on(vaccinated.first_dose).as_in_a_mart(variables) | {
+            "person_id": member.person.person_id,
+            "product": vaccinated.studied[0].product,
+            "time_zero": vaccinated.first_dose,
+        }
         assert {name: row[name] for name in expected} == expected
 
 
 @pytest.mark.parametrize("mart", ["cohort_followup", "cohort_redated"])
-def test_follow_up_agrees_with_the_reference(edges, key, pairs, mart):
-    plan = edges.plans[key[0]]
+def test_follow_up_agrees_with_the_reference(marts, key, pairs, mart):
+    plan = marts.plans[key[0]]
     study, expected = plan.study, []
     followed = {name for analysis in plan.readers[key[1]] for name in analysis.followed}
     outcomes = {name: study.outcomes[name] for name in followed}
     if mart == "cohort_redated":
-        by_test = {"dated_by_test": True}
-        late = {name: o for name, o in outcomes.items() if o.is_severe and not o.dated_by_test}
-        outcomes = {name: outcome.model_copy(update=by_test) for name, outcome in late.items()}
-    for pair_id, (vaccinated, control) in pairs.items():
-        periods = reference_cohort.periods(vaccinated, study.levels())
+        outcomes = {
+            name: outcome.model_copy(update={"dated_by_test": not outcome.dated_by_test})
+            for name, outcome in outcomes.items()
+            if outcome.is_severe and not outcome.dated_by_test
+        }
+    for pair_id, (vaccinated, control) in pairs.items() if outcomes else ():
+        periods = reference_cohort.periods(vaccinated, control, study.levels())
         for name, outcome in outcomes.items():
-            for row in reference_cohort.follow_up(vaccinated, control, periods, outcome, study):
+            for row in reference_cohort.follow_up(vaccinated, control, periods, outcome):
                 person = (vaccinated if row[0] else control).person
                 expected.append((pair_id, person.person_id, name, *row))
-    assert {row[4] for row in expected} == set(study.levels())
-    assert {row[3] for row in expected if row[-1]} == {True, False}
+    if outcomes and (key not in LONG or key[1] == "main"):
+        assert {row[4] for row in expected} == set(study.levels())
+        assert {row[3] for row in expected if row[-1]} == {True, False}
     columns = "pair_id person_id outcome is_vaccinated exposure start_day stop_day event"
-    assert edges.values(mart, key, columns) == in_order(expected)
+    assert marts.values(mart, key, columns) == in_order(expected)
 
 
-def test_covariates_agree_with_the_reference(edges, key, pairs):
-    plan, expected = edges.plans[key[0]], []
-    for name in covariates_of(plan, plan.readers[key[1]]):
+def test_covariates_agree_with_the_reference(marts, key, pairs):
+    plan, expected = marts.plans[key[0]], []
+    names = covariates_of(plan, plan.readers[key[1]])
+    for name in names:
         covariate = plan.study.covariates[name]
         cuts = None if covariate.count else covariate.bands or [1]
         for pair_id, pair in pairs.items():
             dose = 2 if covariate.at == "dose2" else 1
-            if len(pair[0].doses) < dose:
+            if len(pair[0].studied) < dose:
                 continue
             for member in pair:
-                index_day = pair[0].doses[dose - 1].dose_date
-                if count := member.days_with_record(covariate, index_day, plan.study):
-                    band = reference_persons.band(count, cuts)
-                    expected.append((pair_id, member is pair[0], name, count, band))
-    assert expected
+                if count := len(member.on(pair[0].studied[dose - 1].dose_date).days_ago(covariate)):
+                    expected.append((pair_id, member is pair[0], name, count, band(count, cuts)))
+    assert expected or not names
     columns = "pair_id is_vaccinated covariate days_with_record band"
-    assert edges.values("cohort_covariates", key, columns) == in_order(expected)
+    assert marts.values("cohort_covariates", key, columns) == in_order(expected)
 
 
 def spain_period_starts(doses):

@@ -1,20 +1,22 @@
 """The draws are repeatable, fair, and blind to the future."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import date
 from math import sqrt
+from operator import itemgetter
 from random import Random
 
 import pytest
 
 from models import patients, reference_cohort
-from models.marts import Marts, samples_of
+from models.marts import LONG_COHORT_STUDIES, Marts, samples_of
 
-# A fair draw goes beyond 4.5 standard errors once in 150,000 comparisons, and there are about 80.
+# A fair draw goes beyond 4.5 standard errors once in 150,000 comparisons, and there are about 200.
 Z_LIMIT = 4.5
 SAME_SEED = ["other_cohorts", "other_tests", "manaus", "argentina"]
 OTHER_SEED = {"spain": 2, "qatar": 2}
 CUT = date(2021, 6, 15)
+CUT_STUDIES = ["spain", "late_entry", *LONG_COHORT_STUDIES]
 PAIR = "pair_id time_zero vaccinated_id control_id product pool"
 
 
@@ -39,7 +41,7 @@ def again(tmp_path_factory, edges):
 @pytest.fixture(scope="module")
 def earlier(tmp_path_factory, tidy):
     persons = patients.as_known_on(CUT, tidy.persons.values())
-    return Marts(tmp_path_factory.mktemp("earlier"), persons, ["spain", "late_entry"], cut=CUT)
+    return Marts(tmp_path_factory.mktemp("earlier"), persons, CUT_STUDIES, cut=CUT)
 
 
 @pytest.mark.parametrize("key", samples_of(SAME_SEED), ids="-".join)
@@ -59,7 +61,7 @@ def test_another_seed_draws_other_matches_from_the_same_records(edges, again, na
     )
 
 
-@pytest.mark.parametrize("key", samples_of(["spain", "late_entry"]), ids="-".join)
+@pytest.mark.parametrize("key", samples_of(CUT_STUDIES), ids="-".join)
 def test_cutting_the_extract_off_leaves_earlier_pairs_unchanged(tidy, earlier, key):
     every = matches(tidy, key)
     before = [pair for pair in every if pair[1] <= CUT]
@@ -67,22 +69,48 @@ def test_cutting_the_extract_off_leaves_earlier_pairs_unchanged(tidy, earlier, k
     assert matches(earlier, key) == before
 
 
-@pytest.mark.parametrize("key", samples_of(["cohort_draws"]), ids="-".join)
+@pytest.mark.parametrize("key", samples_of(["cohort_draws", "changing_draws"]), ids="-".join)
 def test_a_control_is_a_uniform_draw_from_those_free_that_day(tidy, key):
     members, pairs = reference_cohort.members_of(tidy, key), tidy.rows("cohort_pairs", key)
-    excess, variance = Counter(), Counter()
-    for day, seekers, free, made in reference_cohort.risk_sets(members, pairs, pool=1):
-        drawn = Counter(pair["control_id"] for pair in made)
-        assert len(made) == len(seekers)
-        assert drawn.keys() <= free
-        draws = len(made) if tidy.rules(key).matching.replacement else 1
-        chance = len(made) / draws / len(free)
-        for name in free:
+    rules, excess, variance = tidy.rules(key), Counter(), Counter()
+
+    def tally(day, names, drawn, chance):
+        for name in names:
             role = name.partition("-")[0]
-            excess[day, role] += drawn[name] - draws * chance
-            variance[day, role] += draws * chance * (1 - chance)
-    assert len({day for day, _ in excess}) == 3
+            excess[day, role] += (name in drawn) - chance
+            variance[day, role] += chance * (1 - chance)
+
+    for day, seekers, free, made in reference_cohort.risk_sets(members, pairs, pool=1):
+        drawn = {pair["vaccinated_id"]: pair["control_id"] for pair in made}
+        assert set(drawn.values()) <= free
+        if rules.matching.replacement:
+            for seeker in seekers:
+                near = [name for name in free if members[seeker].reaches(members[name], day)]
+                assert drawn[seeker] in near
+                tally(day, near, [drawn[seeker]], 1 / len(near))
+        elif free:
+            assert len(made) == min(len(seekers), len(free))
+            tally(day, free, drawn.values(), len(made) / len(free))
+            tally(day, seekers, drawn, len(made) / len(seekers))
+    assert len({day for (day, _), n in variance.items() if n}) == (2 if rules.comparator else 3)
     assert {k: n for k, n in excess.items() if abs(n) > Z_LIMIT * sqrt(variance[k])} == {}
+
+
+def test_a_random_negative_is_any_of_a_persons_alike(tidy):
+    options, chosen = defaultdict(list), defaultdict(list)
+    for sample, found in (("two_at_random", chosen), ("repeat_pairs", options)):
+        rows = tidy.rows("eligible_tests", ("caliper_draws", sample))
+        for row in sorted(rows, key=itemgetter("index_date")):
+            if not row["is_case"]:
+                found[row["person_id"]].append(row["test_id"])
+    assert {name: min(len(tests), 2) for name, tests in options.items()} == {
+        name: len(tests) for name, tests in chosen.items()
+    }
+    for place in (0, 1, -1):
+        several = {name: tests for name, tests in options.items() if len(tests) > 2}
+        kept = sum(tests[place] in chosen[name] for name, tests in several.items())
+        chances = [2 / len(tests) for tests in several.values()]
+        assert abs(kept - sum(chances)) < Z_LIMIT * sqrt(sum(p * (1 - p) for p in chances))
 
 
 def test_with_replacement_the_draws_of_one_day_are_independent(tidy):

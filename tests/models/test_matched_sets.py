@@ -4,15 +4,21 @@ from collections import Counter, defaultdict
 
 import pytest
 
-from models.marts import TEST_STUDIES, samples_of
+from models.marts import LONG_TEST_STUDIES, TEST_STUDIES, samples_of
+from models.reference_variables import is_in_reach
 
 SAMPLES = [("edges", *key) for key in samples_of(TEST_STUDIES)]
 SAMPLES += [("tidy", "caliper_draws", sample) for sample in ("repeat_pairs", "repeat_sets")]
+SAMPLES += [("tidy", *key) for key in samples_of(LONG_TEST_STUDIES)]
 
 
 class Matched:
     def __init__(self, marts, key):
         self.rules = marts.rules(key).matching
+        self.widths = {
+            "index_date" if name == "date" else name: width
+            for name, width in self.rules.within.widths.items()
+        }
         self.sets = marts.sets(key)
         self.eligible = marts.rows("eligible_tests", key)
         self.members = Counter(row["test_id"] for row in marts.rows("matched_sets", key))
@@ -22,11 +28,8 @@ class Matched:
         return tuple(row[name] for name in self.rules.exact)
 
     def is_near(self, case, control):
-        years, days = self.rules.within.age, self.rules.within.date
-        return (
-            self.stratum(case) == self.stratum(control)
-            and (years is None or abs(case["age"] - control["age"]) <= years)
-            and (days is None or abs(case["index_date"] - control["index_date"]).days <= days)
+        return self.stratum(case) == self.stratum(control) and is_in_reach(
+            case, control, self.widths
         )
 
     def open_to_unmatched_cases(self, controls):

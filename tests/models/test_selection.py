@@ -3,37 +3,72 @@
 import pytest
 
 from models import reference_persons, reference_tests
-from models.marts import COHORT_STUDIES, TEST_STUDIES, in_order, samples_of
+from models.marts import (
+    COHORT_STUDIES,
+    LONG_TEST_STUDIES,
+    TEST_STUDIES,
+    built_samples,
+    in_order,
+    samples_of,
+)
+from models.reference_variables import OF_HISTORY, OF_PERSONS, Variables
 
-SAMPLES = samples_of(TEST_STUDIES)
+OF_TESTS = [
+    *("person_id", "index_date", "is_case", "test_type", "reason", "variant", "severity"),
+    *("exposure", "doses_received", "days_since_dose", "days_since_first_dose"),
+    *("symptom_onset_date", "symptomatic", "earlier_records"),
+]
 
 
-@pytest.mark.parametrize("key", SAMPLES, ids="-".join)
-def test_eligible_tests_agree_with_the_reference(edges, key):
-    rules, levels = edges.rules(key), edges.plans[key[0]].study.exposure
-    expected = {
+def expected_tests(marts, key, rules):
+    study = marts.plans[key[0]].study
+    return {
         row["test_id"]: row
-        for person in edges.persons.values()
-        for row in reference_tests.eligible_tests(person, rules, levels)
+        for person in marts.persons.values()
+        for row in reference_tests.eligible_tests(person, rules, study)
     }
-    built = edges.rows("eligible_tests", key)
+
+
+@pytest.mark.parametrize("built", built_samples(edges=TEST_STUDIES, tidy=LONG_TEST_STUDIES))
+def test_eligible_tests_agree_with_the_reference(request, built):
+    marts, key = request.getfixturevalue(built[0]), built[1]
+    rules, rows = marts.rules(key), marts.rows("eligible_tests", key)
+    if rules.controls.choose == "random":
+        every = rules.controls.model_copy(update={"per_person": "all"})
+        expected = expected_tests(marts, key, rules.model_copy(update={"controls": every}))
+        chosen = {row["test_id"] for row in rows}
+        expected = {name: row for name, row in expected.items() if row["is_case"] or name in chosen}
+    else:
+        expected = expected_tests(marts, key, rules)
     assert {row["is_case"] for row in expected.values()} == {True, False}
-    assert sorted(row["test_id"] for row in built) == sorted(expected)
-    for row in built:
-        assert {name: row[name] for name in expected[row["test_id"]]} == expected[row["test_id"]]
+    assert sorted(row["test_id"] for row in rows) == sorted(expected)
+    names = [*OF_TESTS, *OF_PERSONS, *OF_HISTORY, *marts.plans[key[0]].covariates(key[1])]
+    for row in rows + marts.rows("matched_sets", key):
+        assert {name: row[name] for name in names} == expected[row["test_id"]].as_in_a_mart(names)
 
 
-@pytest.mark.parametrize("name", ["argentina", "manaus", "sao_paulo"])
-def test_further_groupings_agree_with_the_reference(edges, name):
-    key, expected = (name, "main"), []
-    for row in edges.rows("eligible_tests", key):
-        doses = reference_persons.history(edges.persons[row["person_id"]], edges.rules(key))
-        for grouping, levels in edges.plans[name].study.groupings.items():
-            level = reference_persons.level(levels, doses, row["index_date"]) or "other"
-            if level != "unvaccinated":
+@pytest.mark.parametrize(
+    ("build", "name"),
+    [
+        *(("edges", name) for name in ["argentina", "manaus", "sao_paulo"]),
+        ("tidy", "booster_tests"),
+    ],
+)
+def test_further_groupings_agree_with_the_reference(request, build, name):
+    marts, key, expected = request.getfixturevalue(build), (name, "main"), []
+    study = marts.plans[name].study
+    for row in marts.rows("eligible_tests", key):
+        person = marts.persons[row["person_id"]]
+        values = Variables(person, row["index_date"], marts.rules(key), study)
+        for grouping, levels in study.groupings.items():
+            level = reference_persons.level(levels, values, undosed="undosed") or "other"
+            if level != "undosed":
                 expected.append((grouping, row["test_id"], level))
+    if build == "tidy":
+        levels = {level for levels in study.groupings.values() for level in levels}
+        assert {level for _, _, level in expected} == levels | {"other"}
     assert expected
-    assert edges.values("test_exposures", key, "grouping_name test_id exposure") == in_order(
+    assert marts.values("test_exposures", key, "grouping_name test_id exposure") == in_order(
         expected
     )
 

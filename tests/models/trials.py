@@ -3,7 +3,7 @@
 from datetime import date
 from random import Random
 
-from models.patients import Dose, Person, Swab, days
+from models.patients import Dose, Event, Person, Swab, days
 
 DAY_0 = date(2021, 3, 1)
 RESULTS = {"+": "positive", "-": "negative"}
@@ -32,6 +32,49 @@ def cohort_strata(count=1000):
         Person(f"{role}-{number}", region=f"r{number}", occupation="cohort", **fate)
         for number in range(count)
         for role, fate in roles.items()
+    ]
+
+
+def changing_strata(count=500):
+    """As `cohort_strata`, but a positive keeps a person out for 5 days, and a visit puts them in
+    another stratum for 12. Draws are on days 10, 20 and 30."""
+
+    def dosed(day, product="BNT162b2"):
+        return {"vaccinations": [Dose(DAY_0 + days(day), product)]}
+
+    def visits(*numbers):
+        return {"events": [Event(DAY_0 + days(day), "visit", None, None) for day in numbers]}
+
+    def born(month, day):
+        return {"birth_date": date(1970, month, day)}
+
+    def roles(number):
+        def ill(day):
+            return {"tests": [Swab(f"ill{number}-{day}", DAY_0 + days(day), "positive")]}
+
+        return {
+            "first": dosed(10),
+            "second": dosed(20),
+            "twin": dosed(20) | born(8, 1),
+            "third": dosed(30),
+            "never": {},
+            "at_the_calipers_edge": born(5, 1),
+            "grows_out_of_reach": born(4, 15),
+            "grows_into_reach": born(9, 25),
+            "recovers": ill(8),
+            "out_between_draws": ill(12),
+            "joins": visits(2),
+            "away_and_back": visits(14),
+            "passes_through": visits(0, 25),
+            "rival": dosed(30, "mRNA-1273"),
+            "rival_back_in_time": dosed(30, "mRNA-1273") | ill(24),
+            "only_rival": dosed(20, "mRNA-1273"),
+        }
+
+    return [
+        Person(f"{role}-c{number}", region=f"r{number}", occupation="changing", **fate)
+        for number in range(count)
+        for role, fate in roles(number).items()
     ]
 
 

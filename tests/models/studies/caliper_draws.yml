@@ -16,7 +16,11 @@ samples:
   repeat_sets:
     population: *repeat
     matching: {controls_per_case: 3}
+  two_at_random:
+    population: *repeat
+    controls: {per_person: 2, choose: random}
 analyses:
   main: {model: conditional_logistic, outcomes: infection}
   repeat_pairs: {model: conditional_logistic, outcomes: infection, sample: repeat_pairs}
   repeat_sets: {model: conditional_logistic, outcomes: infection, sample: repeat_sets}
+  two_at_random: {model: conditional_logistic, outcomes: infection, sample: two_at_random}
