@@ -51,6 +51,79 @@ LATE_ENTRY = {
     },
 }
 
+# Eligibility and strata that change from day to day, every kind of draw, and each kind of variable.
+COVARIATES = {
+    "infected": {"kind": "positive_test", "days_before": 60},
+    "since_visit": {"kind": "visit", "days_since": True, "bands": [90]},
+    "tests_taken": {"kind": "negative_test", "days_before": 180, "count": True},
+    "spring_dose": {"kind": "dose", "until": "2021-05-31"},
+    "dose_gap": {"of": "days_since_earlier_dose", "bands": [22]},
+}
+SECOND_DOSE = {
+    "name": "second_dose",
+    "design": "rolling_cohort",
+    "period": {"start": "2021-03-01", "end": "2021-10-31"},
+    "population": {"where": {"infected": False, "days_since_earlier_dose": {"min": 14}}},
+    "vaccines": {"study_dose": 2},
+    "follow_up_days": 120,
+    "matching": {"exact": ["region", "earlier_product", "since_visit"], "age_at": "index"},
+    "reference": "one_dose",
+    "exposure": {
+        "early": {"dose": "latest", "days": [0, 6]},
+        "later": {"dose": "latest", "days": [7, None], "where": {"prior_infection": False}},
+    },
+    "outcomes": {"symptomatic": {"event": "positive_test", "cases": {"symptomatic": True}}},
+    "covariates": COVARIATES,
+    "samples": {
+        "near": {
+            "matching": {
+                "exact": ["month"],
+                "within": {"age_months": 60, "earlier_dose_date": 14},
+                "replacement": True,
+            }
+        },
+        "brands": {
+            "vaccines": {"products": ["BNT162b2"]},
+            "comparator": {"product": ["mRNA-1273", "ChAdOx1", "CoronaVac"]},
+            "matching": {"exact": [], "within": {"age": 10, "tests_taken": 1}},
+        },
+    },
+    "analyses": {
+        name: {"model": "cox", "outcomes": "symptomatic", "sample": name, "adjust_for": "dose_gap"}
+        for name in ("main", "near", "brands")
+    },
+}
+SEASON = {
+    "name": "season",
+    "design": "test_negative",
+    "period": {"start": "2021-06-01", "end": "2022-03-31"},
+    "vaccines": {"counted_from": "2021-06-01"},
+    "tests": {"index_date": "onset"},
+    "controls": {"choose": "random", "may_be_cases": True},
+    "matching": {
+        "exact": ["earlier_product", "infected"],
+        "within": {"age_months": 120, "date": 21, "tests_taken": 1},
+        "controls_per_case": 2,
+    },
+    "reference": "infected_only",
+    "exposure": {
+        "infected_only": {"dose": 0, "where": {"prior_infection": True}},
+        "recent": {"dose": "latest", "days": [0, 59]},
+        "waned": {"dose": "latest", "days": [60, None]},
+    },
+    "covariates": COVARIATES,
+    "describe": ["since_visit", "spring_dose", "dose_gap"],
+    "analyses": {
+        "main": {
+            "model": "conditional_logistic",
+            "outcomes": "infection",
+            "adjust_for": [{"spline": "age_months", "df": 2}],
+        }
+    },
+}
+OWN = [REPEAT_TESTERS, LATE_ENTRY, SECOND_DOSE, SEASON]
+OWN_NAMES = [study["name"] for study in OWN]
+
 
 def write(folder):
     data = folder / "data"
@@ -63,7 +136,7 @@ def write(folder):
         assert old in set(rows[column])
         rows.replace({column: {old: new}}).to_csv(data / f"{table}.csv", index=False)
     _add_habits(data)
-    for study in (REPEAT_TESTERS, LATE_ENTRY, _spain_with_fewer_fits()):
+    for study in (*OWN, _spain_with_fewer_fits()):
         (folder / f"{study['name']}.yml").write_text(yaml.safe_dump(study, sort_keys=False))
 
 

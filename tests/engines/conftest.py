@@ -25,7 +25,7 @@ def small(once):
 
 @pytest.fixture(scope="session")
 def reference(once, small):
-    studies = awkward.studies(small, [*presets(), "repeat_testers", "late_entry"])
+    studies = awkward.studies(small, [*presets(), *awkward.OWN_NAMES])
     return vaxstudy.open(
         once("engines_duckdb", lambda out: vaxstudy.run(studies, small / "data", out))
     )

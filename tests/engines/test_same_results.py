@@ -69,7 +69,7 @@ def test_an_engine_equals_duckdb(target, names, inspect, small, reference, tmp_p
             repairs.extend(*sql(f"select count(*) from {work}.int_repaired_pairs"))
             _assert_no_password(tmp_path, request.getfixturevalue("cluster")["PGPASSWORD"])
 
-    studies = awkward.studies(small, [*names, "repeat_testers", "late_entry"])
+    studies = awkward.studies(small, [*names, *awkward.OWN_NAMES])
     out = tmp_path / "same"
     run = vaxstudy.run(studies, small / "data", out, target=target, progress=count_repairs)
 

@@ -139,13 +139,13 @@ def test_follow_up_agrees_with_the_reference(marts, key, pairs, mart):
     plan = marts.plans[key[0]]
     study, expected = plan.study, []
     followed = {name for analysis in plan.readers[key[1]] for name in analysis.followed}
-    outcomes = {name: study.outcomes[name] for name in followed}
-    if mart == "cohort_redated":
-        outcomes = {
-            name: outcome.model_copy(update={"dated_by_test": not outcome.dated_by_test})
-            for name, outcome in outcomes.items()
-            if outcome.is_severe and not outcome.dated_by_test
-        }
+    is_other_dating, outcomes = mart == "cohort_redated", {}
+    for name in followed:
+        outcome = study.outcomes[name]
+        is_open = outcome.is_severe and not outcome.dated_by_test
+        by_test = outcome.dated_by_test or (is_open and (study.format == 2) != is_other_dating)
+        if is_open or not is_other_dating:
+            outcomes[name] = outcome.model_copy(update={"dated_by_test": by_test})
     for pair_id, (vaccinated, control) in pairs.items() if outcomes else ():
         periods = reference_cohort.periods(vaccinated, control, study.levels())
         for name, outcome in outcomes.items():
