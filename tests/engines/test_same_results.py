@@ -2,12 +2,15 @@
 
 import json
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 
 import vaxstudy
 from engines import awkward
 from vaxstudy.study import presets
+
+MARTS = ["eligible_tests", "matched_sets", "eligible_persons", "cohort_members", "cohort_followup"]
 
 
 @pytest.mark.slow
@@ -20,9 +23,36 @@ def test_the_data_reaches_the_hard_cases(reference):
     assert set(pools["pool"]) == {1, 2}
     assert reference.matched_sets("late_entry")["birth_year"].max() == 2003
     assert reference.estimates.query("subgroup == 'quoted'")["exposed_cases"].item() > 0
+    pairs = reference.query("from marts.cohort_pairs where study = 'second_dose'")
+    assert set(pairs["sample"]) == {"main", "near", "brands"}
+    # Without replacement, only a new stay lets a person serve again.
+    assert pairs.query("sample == 'main'")["control_id"].duplicated().any()
+    season = reference.matched_sets("season")
+    assert set(season["exposure"]) == {"unvaccinated", "infected_only", "recent", "waned"}
+    assert set(season.groupby("set_id").size()) == {2, 3}
     habits = {"further_spell", "outside_enrolment", "other_vaccine", "other_pathogen"}
     assert habits | {"identifier_differs", "spelt_in_several_ways"} <= set(
         reference.findings["code"]
+    )
+
+
+def _rows(run, sql, mart):
+    """Those of our own studies, wherever the engine keeps its marts."""
+    if sql:
+        rows = [
+            row
+            for (row,) in sql(f"select to_json(t) from {run.manifest['marts']['schema']}.{mart} t")
+        ]
+    elif (run.folder / "marts").is_dir():
+        rows = pq.read_table(run.folder / "marts" / mart).to_pylist()
+    else:
+        with duckdb.connect(run.folder / "study.duckdb", read_only=True) as connection:
+            rows = connection.table(f"marts.{mart}").to_arrow_table().to_pylist()
+    # Other studies of a run add columns, which are null in these rows.
+    return sorted(
+        sorted((name, str(value)) for name, value in row.items() if value is not None)
+        for row in rows
+        if row["study"] in ("second_dose", "season")
     )
 
 
@@ -74,6 +104,8 @@ def test_an_engine_equals_duckdb(target, names, inspect, small, reference, tmp_p
     run = vaxstudy.run(studies, small / "data", out, target=target, progress=count_repairs)
 
     awkward.assert_same(run, reference)
+    for mart in MARTS:
+        assert _rows(run, sql, mart) == _rows(reference, None, mart) != [], mart
     if sql:
         assert repairs[0] > 10
         _assert_no_password(tmp_path, request.getfixturevalue("cluster")["PGPASSWORD"])

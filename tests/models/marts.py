@@ -48,7 +48,7 @@ class Threaded(InMemory):
     def profile(self):
         profile = super().profile()
         profile.output["config_options"]["threads"] = self.threads
-        profile.output["path"] = str(self.site.home / "work.duckdb")
+        profile.output["path"] = str(self.site.home / "between.duckdb")
         return profile
 
 
@@ -81,9 +81,9 @@ class Marts:
 
     def model(self, name, key):
         """The rows, for one (study, sample), of a model that is no mart."""
-        with duckdb.connect(self._site.home / "work.duckdb", read_only=True) as connection:
+        with duckdb.connect(self._site.home / "between.duckdb", read_only=True) as connection:
             samples = "select sample_id from work.int_samples where study = ? and sample = ?"
-            found = connection.execute(f"from work.{name} where sample_id = ({samples})", key)
+            found = connection.sql(f"from work.{name} where sample_id = ({samples})", params=key)
             return found.to_arrow_table().to_pylist()
 
     def values(self, mart, key, columns):
