@@ -70,6 +70,12 @@ class Marts:
     def rules(self, key):
         return self.plans[key[0]].sample(key[1])
 
+    def meant_for(self, key):
+        """The persons, less those whose `occupation` marks them as another study's."""
+        wanted = self.rules(key).population.where.get("occupation")
+        marks = wanted and wanted.any_of
+        return [p for p in self.persons.values() if not marks or p.occupation in marks]
+
     def rows(self, mart, key):
         """A mart's rows for one (study, sample)."""
         if mart not in self._tables:

@@ -51,9 +51,17 @@ class Member:
             if shared.is_in_population(values, self.rules) and shared.are_known(
                 values, self._needed
             ):
-                pools = {1: matching.exact, 2: matching.second_pool or []}
-                self._strata[day] = tuple(tuple(values[n] for n in ns) for ns in pools.values())
+                pools = matching.exact, matching.second_pool or []
+                self._strata[day] = tuple(tuple(self._shared(values, names)) for names in pools)
         return self._strata[day]
+
+    def _shared(self, values, names):
+        """What moves on for everyone at once takes nobody out of their stratum."""
+        for name in names:
+            if self.study.variable(name).is_days_since:
+                yield values.day - days(values[name])
+            elif name not in ("date", "week", "month"):
+                yield values[name]
 
     def ever_in(self, pool):
         """Every stratum that the person can be in on some day."""
@@ -178,7 +186,7 @@ class Member:
 
 def members_of(marts, key):
     rules, study = marts.rules(key), marts.plans[key[0]].study
-    return {name: Member(person, rules, study) for name, person in marts.persons.items()}
+    return {person.person_id: Member(person, rules, study) for person in marts.meant_for(key)}
 
 
 def periods(vaccinated, control, levels):

@@ -89,8 +89,12 @@ def all_doses(person, rules):
 
 def history(person, rules):
     """The doses that are numbered, from 1; None if the history is inconsistent."""
-    doses, start = all_doses(person, rules), rules.vaccines.counted_from
-    return doses and [dose for dose in doses if within(dose.dose_date, start, None)]
+    doses = all_doses(person, rules)
+    return doses and numbered(doses, rules)
+
+
+def numbered(doses, rules):
+    return [dose for dose in doses if within(dose.dose_date, rules.vaccines.counted_from, None)]
 
 
 def under_study(doses, rules):

@@ -54,7 +54,6 @@ def _with(row, **values):
 
 
 def _selected(person, rules, study):
-    doses = shared.history(person, rules)
     tests = [
         test
         for test in shared.tests_taken(person, rules)
@@ -63,11 +62,14 @@ def _selected(person, rules, study):
         and test.test_type in shared.studied_types(rules)
         and shared.spell_on(person, day)
         and shared.is_of_age(person, day, rules)
-        and shared.has_enough_doses(doses, day, rules)
     ]
-    positives, negatives = _one_a_day(tests, "positive"), _one_a_day(tests, "negative")
+    positives, negatives = (_one_a_day(tests, one, rules) for one in ("positive", "negative"))
     conflicts = positives.keys() & negatives.keys()
-    seen = shared.positive_days(person, rules, shared.studied_types(rules))
+    seen = [
+        index_date(test, rules)
+        for test in shared.tests_taken(person, rules)
+        if test.result == "positive" and test.test_type in shared.studied_types(rules)
+    ]
     cases = [
         _described(person, test, rules, study)
         for day, test in positives.items()
@@ -99,16 +101,21 @@ def _is_at_risk(day, cases, positives, rules):
     return not is_spent and not any((day - other).days in recent for other in positives)
 
 
-def _one_a_day(tests, result):
+def _one_a_day(tests, result, rules):
     """No protocol says which of a day's like results stands: the models keep the fullest."""
 
     def order(test):
         gaps = (test.variant is None, test.symptom_onset_date is None, test.test_type != "pcr")
-        return test.sample_date, gaps, md5(test.test_id.encode()).hexdigest()
+        return (
+            index_date(test, rules),
+            test.sample_date,
+            gaps,
+            md5(test.test_id.encode()).hexdigest(),
+        )
 
     chosen = {}
     for test in sorted((test for test in tests if test.result == result), key=order):
-        chosen.setdefault(test.sample_date, test)
+        chosen.setdefault(index_date(test, rules), test)
     return chosen
 
 
@@ -117,6 +124,7 @@ def _first(rows, rules, kinds):
         row
         for row in rows
         if shared.is_in_population(row, rules)
+        and shared.has_enough_doses(shared.history(row.person, rules), row.day, rules)
         and any(shared.satisfies(row, kind.where) for kind in kinds)
     ]
     return rows if kinds[0].per_person == "all" else rows[: kinds[0].per_person]

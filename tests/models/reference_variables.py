@@ -3,7 +3,7 @@
 import csv
 from collections import defaultdict
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 from models import reference_persons as shared
 from models.patients import days
@@ -70,19 +70,20 @@ class Variables(dict):
     def month(self):
         return f"{self.day:%Y-%m}"
 
+    @cached_property
     def _earlier(self):
         doses = shared.all_doses(self.person, self.rules) or []
-        studied = shared.under_study(shared.history(self.person, self.rules) or [], self.rules)
-        return [dose for dose in doses if dose not in studied and dose.dose_date < self.day]
+        studied = shared.under_study(shared.numbered(doses, self.rules), self.rules)
+        return [dose for dose in doses if dose.dose_date < self.day and dose not in studied]
 
     def earlier_doses(self):
-        return len(self._earlier())
+        return len(self._earlier)
 
     def earlier_product(self):
-        return self._earlier()[-1].product if self["earlier_doses"] else "none"
+        return self._earlier[-1].product if self["earlier_doses"] else "none"
 
     def earlier_dose_date(self):
-        return self._earlier()[-1].dose_date if self["earlier_doses"] else None
+        return self._earlier[-1].dose_date if self["earlier_doses"] else None
 
     def days_since_earlier_dose(self):
         return (self.day - self["earlier_dose_date"]).days if self["earlier_doses"] else None
@@ -147,6 +148,19 @@ class Variables(dict):
             case "dose":
                 return {dose.dose_date for dose in shared.all_doses(person, rules) or []}
         return {event.event_date for event in _events(person) if event.kind == covariate.kind}
+
+
+def in_marts(marts, key):
+    """The variables that a sample's marts must have, and any further columns of other studies."""
+    plan = marts.plans[key[0]]
+    named = {
+        name
+        for other in marts.plans.values()
+        for sample in other.readers
+        for name in other.named(sample)
+    }
+    own = [name for name in plan.covariates(key[1]) if name not in plan.tallied]
+    return [*(n for n in OF_PERSONS if n in named or n not in FURTHER), *OF_HISTORY, *own]
 
 
 def as_text(value):

@@ -4,7 +4,8 @@ import pytest
 
 from models import reference_cohort, reference_persons
 from models.marts import COHORT_STUDIES, LONG_COHORT_STUDIES, built_samples, in_order, samples_of
-from models.reference_variables import OF_HISTORY, OF_PERSONS, band
+from models.patients import days
+from models.reference_variables import band, in_marts
 from vaxstudy.study.rows import covariates_of
 
 LONG = samples_of(LONG_COHORT_STUDIES)
@@ -38,13 +39,6 @@ def pairs(marts, key, members):
         pair["pair_id"]: (members[pair["vaccinated_id"]], members[pair["control_id"]])
         for pair in marts.rows("cohort_pairs", key)
     }
-
-
-@pytest.fixture(scope="module")
-def variables(marts, key):
-    """Those that the marts of persons must have."""
-    plan = marts.plans[key[0]]
-    return [*OF_PERSONS, *OF_HISTORY, *set(plan.covariates(key[1])) - plan.tallied]
 
 
 def test_vaccinees_agree_with_the_reference(marts, key, members):
@@ -88,7 +82,7 @@ def test_spells_hold_who_can_be_a_control_on_each_day_and_in_which_stratum(marts
         for name, member in members.items()
         if member.is_accepted
         for number in numbers
-        if span[number] < member.first_dose and member.can_enter(span[number])
+        if member.can_be_control(span[number])
     }
     built = [
         ((spell["person_id"], number), spell["stratum"])
@@ -120,8 +114,8 @@ def test_controls_are_eligible_that_day_and_drawn_while_any_is_free(marts, key, 
                 assert any(reached) == (seeker in drawn), (day, seeker)
 
 
-def test_members_are_described_at_time_zero(marts, key, pairs, variables):
-    rows = marts.rows("cohort_members", key)
+def test_members_are_described_at_time_zero(marts, key, pairs):
+    rows, variables = marts.rows("cohort_members", key), in_marts(marts, key)
     assert len(rows) == 2 * len(pairs)
     for row in rows:
         vaccinated, control = pairs[row["pair_id"]]
@@ -131,6 +125,21 @@ def test_members_are_described_at_time_zero(marts, key, pairs, variables):
             "product": vaccinated.studied[0].product,
             "time_zero": vaccinated.first_dose,
         }
+        assert {name: row[name] for name in expected} == expected
+
+
+@pytest.mark.parametrize("name", LONG_COHORT_STUDIES)
+def test_an_eligible_vaccinee_is_described_as_their_stay_begins(tidy, name):
+    key = (name, "main")
+    members, variables = reference_cohort.members_of(tidy, key), in_marts(tidy, key)
+    for row in (row for row in tidy.rows("eligible_persons", key) if row["is_vaccinated"]):
+        member = members[row["person_id"]]
+        day = member.first_dose
+        while member.can_enter(day - days(1)) and member.strata(day - days(1)) == member.strata(
+            day
+        ):
+            day -= days(1)
+        expected = member.matched_on(day).as_in_a_mart(variables)
         assert {name: row[name] for name in expected} == expected
 
 

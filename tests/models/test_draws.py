@@ -124,12 +124,13 @@ def test_with_replacement_the_draws_of_one_day_are_independent(tidy):
     assert abs(shared - sum(chances)) < Z_LIMIT * sqrt(sum(p * (1 - p) for p in chances))
 
 
+@pytest.mark.parametrize("sample", ["main", "in_months"])
 @pytest.mark.parametrize("strata", ["small", "large"])
 @pytest.mark.parametrize(("caliper", "column"), [("age", "age"), ("date", "index_date")])
-def test_controls_lean_to_neither_side_of_a_caliper(tidy, strata, caliper, column):
+def test_controls_lean_to_neither_side_of_a_caliper(tidy, sample, strata, caliper, column):
     is_above = [
         control[column] > case[column]
-        for (case,), (control,) in tidy.sets(("caliper_draws", "main"))
+        for (case,), (control,) in tidy.sets(("caliper_draws", sample))
         if case["test_id"].startswith(f"{strata}-{caliper}")
     ]
     assert len(is_above) == 400

@@ -8,7 +8,8 @@ from models.marts import LONG_TEST_STUDIES, TEST_STUDIES, samples_of
 from models.reference_variables import is_in_reach
 
 SAMPLES = [("edges", *key) for key in samples_of(TEST_STUDIES)]
-SAMPLES += [("tidy", "caliper_draws", sample) for sample in ("repeat_pairs", "repeat_sets")]
+REPEATS = ["repeat_pairs", "repeat_sets", "repeats_in_months"]
+SAMPLES += [("tidy", "caliper_draws", sample) for sample in REPEATS]
 SAMPLES += [("tidy", *key) for key in samples_of(LONG_TEST_STUDIES)]
 
 
@@ -79,6 +80,21 @@ def test_no_case_is_unmatched_while_a_control_is_free_for_it(matched):
         cases = {(matched.stratum(r), r["person_id"]) for r in matched.eligible if r["is_case"]}
         free = [row for row in free if (matched.stratum(row), row["person_id"]) not in cases]
     assert matched.open_to_unmatched_cases(free) == []
+
+
+@pytest.mark.parametrize(
+    "key", [("booster_tests", "wide_sets"), ("caliper_draws", "repeats_in_months")], ids="-".join
+)
+def test_no_set_is_short_while_a_control_is_free_for_it(tidy, key):
+    matched, free = Matched(tidy, key), defaultdict(list)
+    for row in matched.eligible:
+        if not row["is_case"] and row["test_id"] not in matched.members:
+            free[matched.stratum(row)].append(row)
+    short = [case for (case,), some in matched.sets if len(some) < matched.rules.controls_per_case]
+    assert short and free
+    for case in short:
+        for control in free[matched.stratum(case)]:
+            assert case["person_id"] == control["person_id"] or not matched.is_near(case, control)
 
 
 def test_every_case_gets_a_first_control_before_any_gets_a_second(matched):

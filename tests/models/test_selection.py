@@ -1,17 +1,21 @@
 """The marts of the test designs against the plain-Python reference."""
 
+from datetime import date
+
 import pytest
 
 from models import reference_persons, reference_tests
 from models.marts import (
     COHORT_STUDIES,
+    LONG_COHORT_STUDIES,
     LONG_TEST_STUDIES,
     TEST_STUDIES,
     built_samples,
     in_order,
     samples_of,
 )
-from models.reference_variables import OF_HISTORY, OF_PERSONS, Variables
+from models.reference_variables import Variables, in_marts
+from vaxstudy.study.conditions import Test as Condition
 
 OF_TESTS = [
     *("person_id", "index_date", "is_case", "test_type", "reason", "variant", "severity"),
@@ -24,7 +28,7 @@ def expected_tests(marts, key, rules):
     study = marts.plans[key[0]].study
     return {
         row["test_id"]: row
-        for person in marts.persons.values()
+        for person in marts.meant_for(key)
         for row in reference_tests.eligible_tests(person, rules, study)
     }
 
@@ -42,7 +46,7 @@ def test_eligible_tests_agree_with_the_reference(request, built):
         expected = expected_tests(marts, key, rules)
     assert {row["is_case"] for row in expected.values()} == {True, False}
     assert sorted(row["test_id"] for row in rows) == sorted(expected)
-    names = [*OF_TESTS, *OF_PERSONS, *OF_HISTORY, *marts.plans[key[0]].covariates(key[1])]
+    names = [*OF_TESTS, *in_marts(marts, key)]
     for row in rows + marts.rows("matched_sets", key):
         assert {name: row[name] for name in names} == expected[row["test_id"]].as_in_a_mart(names)
 
@@ -71,6 +75,25 @@ def test_further_groupings_agree_with_the_reference(request, build, name):
     assert marts.values("test_exposures", key, "grouping_name test_id exposure") == in_order(
         expected
     )
+
+
+def test_onsets_that_cannot_date_a_test_or_lie_far_back_are_counted(tidy):
+    key = ("booster_tests", "onset")
+    kept = expected_tests(tidy, key, tidy.rules(key))
+    tests = [t for person in tidy.meant_for(key) for t in person.tests if t.test_id in kept]
+    gaps = [(t.sample_date - (t.symptom_onset_date or date.max)).days for t in tests]
+    counts = tidy.values("rule_counts", key, "code records out_of")
+    assert ("no_onset", sum(gap < 0 for gap in gaps), len(kept)) in counts
+    assert ("early_onset", sum(gap > 7 for gap in gaps), len(kept)) in counts
+
+
+def test_tests_that_fail_only_for_want_of_an_earlier_record_are_counted(tidy):
+    key = ("season_tests", "long_ago")
+    rules = tidy.rules(key)
+    where = rules.population.where | {"days_since_earlier_dose": Condition(known=False)}
+    population = rules.population.model_copy(update={"where": where})
+    never = expected_tests(tidy, key, rules.model_copy(update={"population": population}))
+    assert ("no_record_to_time", len(never)) in tidy.values("rule_counts", key, "code records")
 
 
 @pytest.mark.parametrize("name", ["manaus", "sao_paulo", "other_tests"])
@@ -128,9 +151,15 @@ def test_a_presets_windows_are_its_protocols(edges, name, level):
         assert row["exposure"] == level(row["doses_received"], row["days_since_dose"])
 
 
-def test_the_patients_meet_every_rule(edges):
-    keys = samples_of(TEST_STUDIES + COHORT_STUDIES)
-    steps = [row for key in keys for row in edges.rows("attrition", key) if row["step"]]
+def test_the_patients_meet_every_rule(edges, tidy):
+    builds = {edges: TEST_STUDIES + COHORT_STUDIES, tidy: LONG_TEST_STUDIES + LONG_COHORT_STUDIES}
+    steps = [
+        row
+        for marts, names in builds.items()
+        for key in samples_of(names)
+        for row in marts.rows("attrition", key)
+        if row["step"]
+    ]
     met = {(row["unit"], row["code"]) for row in steps if row["removed"]}
     elsewhere = {("persons", "faulty"), ("tests", "other_pathogen")}  # In tests/habits.
     assert {(row["unit"], row["code"]) for row in steps} - met <= elsewhere

@@ -61,7 +61,7 @@ samples:
     population: {where: {infected: null, days_since_positive: {min: 3, max: 90}}}
     matching:
       exact: []
-      within: {since_infection: 15, age: 1}
+      within: {since_infection: 1, age: 0, date: 0}
       replacement: true
       second_pool: [sex]
   brands:

@@ -56,7 +56,9 @@ samples:
     population:
       where: {days_since_earlier_dose: {min: 30, max: 60}, date: {max: 2021-06-30}}
     cases: {where: {infected: false}}
-    controls: {where: {negatives: ["0", "1"], earlier_product: {none_of: CoronaVac}}}
+    controls:
+      where: {negatives: ["0", "1"], earlier_product: {none_of: CoronaVac}}
+      may_be_cases: false
     vaccines: {max_doses: 3, other_products: never}
   four_calipers:
     matching:

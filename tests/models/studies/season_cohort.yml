@@ -34,7 +34,7 @@ samples:
     population:
       without_earlier_positive: true
       where: {date: null, earlier_product: [BNT162b2, none], earlier_doses: null}
-    matching: {exact: [few_records, earlier_dose_date]}
+    matching: {exact: [few_records, date, days_since_earlier_dose]}
 
 analyses:
   main: {model: cox, outcomes: [infection, symptomatic]}
