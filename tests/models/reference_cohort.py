@@ -63,9 +63,9 @@ class Member:
             elif name not in ("date", "week", "month"):
                 yield values[name]
 
-    def ever_in(self, pool):
-        """Every stratum that the person can be in on some day."""
-        span = shared.study_days(self.rules) if self._varies else [self.rules.period.start]
+    def ever_in(self, pool, span):
+        """Every stratum that the person can be in on one of these days."""
+        span = span if self._varies else [self.rules.period.start]
         return {strata[pool - 1] for strata in map(self.strata, span) if strata}
 
     def can_enter(self, day):
@@ -229,8 +229,6 @@ def risk_sets(members, pairs, pool):
     strata, seekers, made = defaultdict(list), defaultdict(set), defaultdict(list)
     served = {pair["vaccinated_id"] for pair in pairs if pair["pool"] < pool}
     for name, member in members.items():
-        for stratum in member.ever_in(pool) if member.is_accepted else ():
-            strata[stratum].append(name)
         if member.starts_a_pair() and name not in served:
             seekers[member.first_dose, member.strata(member.first_dose)[pool - 1]].add(name)
     for pair in pairs:
@@ -238,7 +236,10 @@ def risk_sets(members, pairs, pool):
             day, vaccinated = pair["time_zero"], members[pair["vaccinated_id"]]
             assert vaccinated.can_enter(day), pair
             made[day, vaccinated.strata(day)[pool - 1]].append(pair)
-    last_drawn = {}
+    span, last_drawn = {day for day, _ in seekers.keys() | made.keys()}, {}
+    for name, member in members.items():
+        for stratum in member.ever_in(pool, span) if member.is_accepted else ():
+            strata[stratum].append(name)
     for day, stratum in sorted(seekers.keys() | made.keys()):
         free = {
             name

@@ -40,8 +40,12 @@ def again(tmp_path_factory, edges):
 
 @pytest.fixture(scope="module")
 def earlier(tmp_path_factory, tidy):
-    persons = patients.as_known_on(CUT, tidy.persons.values())
-    return Marts(tmp_path_factory.mktemp("earlier"), persons, CUT_STUDIES, cut=CUT)
+    """Its rows are shuffled too."""
+    persons, folder = (
+        patients.as_known_on(CUT, tidy.persons.values()),
+        tmp_path_factory.mktemp("earlier"),
+    )
+    return Marts(folder, persons, CUT_STUDIES, threads=3, shuffle=Random(2), cut=CUT)
 
 
 @pytest.mark.parametrize("key", samples_of(SAME_SEED), ids="-".join)
@@ -70,9 +74,9 @@ def test_cutting_the_extract_off_leaves_earlier_pairs_unchanged(tidy, earlier, k
 
 
 @pytest.mark.parametrize("key", samples_of(["cohort_draws", "changing_draws"]), ids="-".join)
-def test_a_control_is_a_uniform_draw_from_those_free_that_day(tidy, key):
-    members, pairs = reference_cohort.members_of(tidy, key), tidy.rows("cohort_pairs", key)
-    rules, excess, variance = tidy.rules(key), Counter(), Counter()
+def test_a_control_is_a_uniform_draw_from_those_free_that_day(draws, key):
+    members, pairs = reference_cohort.members_of(draws, key), draws.rows("cohort_pairs", key)
+    rules, excess, variance = draws.rules(key), Counter(), Counter()
 
     def tally(day, names, drawn, chance):
         for name in names:
@@ -96,10 +100,10 @@ def test_a_control_is_a_uniform_draw_from_those_free_that_day(tidy, key):
     assert {k: n for k, n in excess.items() if abs(n) > Z_LIMIT * sqrt(variance[k])} == {}
 
 
-def test_a_random_negative_is_any_of_a_persons_alike(tidy):
+def test_a_random_negative_is_any_of_a_persons_alike(draws):
     options, chosen = defaultdict(list), defaultdict(list)
     for sample, found in (("two_at_random", chosen), ("repeat_pairs", options)):
-        rows = tidy.rows("eligible_tests", ("caliper_draws", sample))
+        rows = draws.rows("eligible_tests", ("caliper_draws", sample))
         for row in sorted(rows, key=itemgetter("index_date")):
             if not row["is_case"]:
                 found[row["person_id"]].append(row["test_id"])
@@ -113,9 +117,9 @@ def test_a_random_negative_is_any_of_a_persons_alike(tidy):
         assert abs(kept - sum(chances)) < Z_LIMIT * sqrt(sum(p * (1 - p) for p in chances))
 
 
-def test_with_replacement_the_draws_of_one_day_are_independent(tidy):
+def test_with_replacement_the_draws_of_one_day_are_independent(draws):
     key = ("cohort_draws", "with_replacement")
-    members, pairs = reference_cohort.members_of(tidy, key), tidy.rows("cohort_pairs", key)
+    members, pairs = reference_cohort.members_of(draws, key), draws.rows("cohort_pairs", key)
     shared, chances = 0, []
     for _, _, free, made in reference_cohort.risk_sets(members, pairs, pool=1):
         if len(made) == 2:
@@ -127,10 +131,10 @@ def test_with_replacement_the_draws_of_one_day_are_independent(tidy):
 @pytest.mark.parametrize("sample", ["main", "in_months"])
 @pytest.mark.parametrize("strata", ["small", "large"])
 @pytest.mark.parametrize(("caliper", "column"), [("age", "age"), ("date", "index_date")])
-def test_controls_lean_to_neither_side_of_a_caliper(tidy, sample, strata, caliper, column):
+def test_controls_lean_to_neither_side_of_a_caliper(draws, sample, strata, caliper, column):
     is_above = [
         control[column] > case[column]
-        for (case,), (control,) in tidy.sets(("caliper_draws", sample))
+        for (case,), (control,) in draws.sets(("caliper_draws", sample))
         if case["test_id"].startswith(f"{strata}-{caliper}")
     ]
     assert len(is_above) == 400

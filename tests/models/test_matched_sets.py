@@ -9,7 +9,7 @@ from models.reference_variables import is_in_reach
 
 SAMPLES = [("edges", *key) for key in samples_of(TEST_STUDIES)]
 REPEATS = ["repeat_pairs", "repeat_sets", "repeats_in_months"]
-SAMPLES += [("tidy", "caliper_draws", sample) for sample in REPEATS]
+SAMPLES += [("draws", "caliper_draws", sample) for sample in REPEATS]
 SAMPLES += [("tidy", *key) for key in samples_of(LONG_TEST_STUDIES)]
 
 
@@ -83,10 +83,13 @@ def test_no_case_is_unmatched_while_a_control_is_free_for_it(matched):
 
 
 @pytest.mark.parametrize(
-    "key", [("booster_tests", "wide_sets"), ("caliper_draws", "repeats_in_months")], ids="-".join
+    "matched",
+    [("tidy", "booster_tests", "wide_sets"), ("draws", "caliper_draws", "repeats_in_months")],
+    ids="-".join,
+    indirect=True,
 )
-def test_no_set_is_short_while_a_control_is_free_for_it(tidy, key):
-    matched, free = Matched(tidy, key), defaultdict(list)
+def test_no_set_is_short_while_a_control_is_free_for_it(matched):
+    free = defaultdict(list)
     for row in matched.eligible:
         if not row["is_case"] and row["test_id"] not in matched.members:
             free[matched.stratum(row)].append(row)
