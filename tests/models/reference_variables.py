@@ -47,7 +47,7 @@ class Variables(dict):
         return band(self["age"], cuts)
 
     def age_months(self):
-        if not (birth := shared.born(self.person)):
+        if not (birth := self.person.birth_date):
             return None
         months = 12 * (self.day.year - birth.year) + self.day.month - birth.month
         return months - (self.day.day < birth.day)
