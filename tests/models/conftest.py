@@ -32,6 +32,6 @@ def tidy(tmp_path_factory):
 def draws(tmp_path_factory):
     """The trials are many, and every sample of a build passes over every person."""
     persons = trials.cohort_strata() + trials.changing_strata() + trials.caliper_strata()
-    persons += trials.repeat_testers() + trials.knotted_strata()
+    persons += trials.repeat_testers() + trials.knotted_strata() + [patients.LAST]
     names = ["cohort_draws", "changing_draws", "caliper_draws"]
     return Marts(tmp_path_factory.mktemp("draws"), persons, names)

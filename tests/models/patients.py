@@ -96,6 +96,8 @@ class Person:
     events: list[Event] = field(default_factory=list)
 
 
+# The latest sample dates the extract.
+LAST = Person("last", tests=[Swab("last", LAST_SAMPLE, "negative")])
 DATED_BY = {
     "vaccinations": "dose_date",
     "tests": "sample_date",
@@ -121,6 +123,8 @@ def write(persons, folder, shuffle=None):
             for record in getattr(p, name)
         ]
     for name, rows in tables.items():
+        if not rows:
+            continue
         if shuffle:
             shuffle.shuffle(rows)
         with (folder / f"{name}.csv").open("w", newline="") as file:
@@ -154,7 +158,7 @@ def as_known_on(day, persons):
 def edge_cases(count, seed):
     rng = Random(seed)
     persons = [_person(rng, f"p{number}") for number in range(count)]
-    return [*persons, Person("last", tests=[Swab("last", LAST_SAMPLE, "negative")])]
+    return [*persons, LAST]
 
 
 def _often(rng, usual, *rare):
