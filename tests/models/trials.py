@@ -89,7 +89,8 @@ def caliper_strata(count=400):
                     result = "negative" if step else "positive"
                     person = Person(
                         name,
-                        birth_date=date(1970 + step * year, 7, 1),
+                        # Mid-month, or one of the controls would be nearer in months of age.
+                        birth_date=date(1970 + step * year, 7, 15),
                         region=f"{caliper}-{region}",
                         occupation=kind,
                         tests=[Swab(name, DAY_0 + days(step * day), result)],
