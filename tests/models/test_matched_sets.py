@@ -4,15 +4,22 @@ from collections import Counter, defaultdict
 
 import pytest
 
-from models.marts import TEST_STUDIES, samples_of
+from models.marts import LONG_TEST_STUDIES, TEST_STUDIES, samples_of
+from models.reference_variables import is_in_reach
 
 SAMPLES = [("edges", *key) for key in samples_of(TEST_STUDIES)]
-SAMPLES += [("tidy", "caliper_draws", sample) for sample in ("repeat_pairs", "repeat_sets")]
+REPEATS = ["repeat_pairs", "repeat_sets", "repeats_in_months"]
+SAMPLES += [("draws", "caliper_draws", sample) for sample in REPEATS]
+SAMPLES += [("tidy", *key) for key in samples_of(LONG_TEST_STUDIES)]
 
 
 class Matched:
     def __init__(self, marts, key):
         self.rules = marts.rules(key).matching
+        self.widths = {
+            "index_date" if name == "date" else name: width
+            for name, width in self.rules.within.widths.items()
+        }
         self.sets = marts.sets(key)
         self.eligible = marts.rows("eligible_tests", key)
         self.members = Counter(row["test_id"] for row in marts.rows("matched_sets", key))
@@ -22,11 +29,8 @@ class Matched:
         return tuple(row[name] for name in self.rules.exact)
 
     def is_near(self, case, control):
-        years, days = self.rules.within.age, self.rules.within.date
-        return (
-            self.stratum(case) == self.stratum(control)
-            and (years is None or abs(case["age"] - control["age"]) <= years)
-            and (days is None or abs(case["index_date"] - control["index_date"]).days <= days)
+        return self.stratum(case) == self.stratum(control) and is_in_reach(
+            case, control, self.widths
         )
 
     def open_to_unmatched_cases(self, controls):
@@ -76,6 +80,24 @@ def test_no_case_is_unmatched_while_a_control_is_free_for_it(matched):
         cases = {(matched.stratum(r), r["person_id"]) for r in matched.eligible if r["is_case"]}
         free = [row for row in free if (matched.stratum(row), row["person_id"]) not in cases]
     assert matched.open_to_unmatched_cases(free) == []
+
+
+@pytest.mark.parametrize(
+    "matched",
+    [("tidy", "booster_tests", "wide_sets"), ("draws", "caliper_draws", "repeats_in_months")],
+    ids="-".join,
+    indirect=True,
+)
+def test_no_set_is_short_while_a_control_is_free_for_it(matched):
+    free = defaultdict(list)
+    for row in matched.eligible:
+        if not row["is_case"] and row["test_id"] not in matched.members:
+            free[matched.stratum(row)].append(row)
+    short = [case for (case,), some in matched.sets if len(some) < matched.rules.controls_per_case]
+    assert short and free
+    for case in short:
+        for control in free[matched.stratum(case)]:
+            assert case["person_id"] == control["person_id"] or not matched.is_near(case, control)
 
 
 def test_every_case_gets_a_first_control_before_any_gets_a_second(matched):

@@ -1,41 +1,99 @@
 """The marts of the test designs against the plain-Python reference."""
 
+from datetime import date
+
 import pytest
 
 from models import reference_persons, reference_tests
-from models.marts import COHORT_STUDIES, TEST_STUDIES, in_order, samples_of
+from models.marts import (
+    COHORT_STUDIES,
+    LONG_COHORT_STUDIES,
+    LONG_TEST_STUDIES,
+    TEST_STUDIES,
+    built_samples,
+    in_order,
+    samples_of,
+)
+from models.reference_variables import Variables, in_marts
+from vaxstudy.study.conditions import Test as Condition
 
-SAMPLES = samples_of(TEST_STUDIES)
+OF_TESTS = [
+    *("person_id", "index_date", "is_case", "test_type", "reason", "variant", "severity"),
+    *("exposure", "doses_received", "days_since_dose", "days_since_first_dose"),
+    *("symptom_onset_date", "symptomatic", "earlier_records"),
+]
 
 
-@pytest.mark.parametrize("key", SAMPLES, ids="-".join)
-def test_eligible_tests_agree_with_the_reference(edges, key):
-    rules, levels = edges.rules(key), edges.plans[key[0]].study.exposure
-    expected = {
+def expected_tests(marts, key, rules):
+    study = marts.plans[key[0]].study
+    return {
         row["test_id"]: row
-        for person in edges.persons.values()
-        for row in reference_tests.eligible_tests(person, rules, levels)
+        for person in marts.meant_for(key)
+        for row in reference_tests.eligible_tests(person, rules, study)
     }
-    built = edges.rows("eligible_tests", key)
+
+
+@pytest.mark.parametrize("built", built_samples(edges=TEST_STUDIES, tidy=LONG_TEST_STUDIES))
+def test_eligible_tests_agree_with_the_reference(request, built):
+    marts, key = request.getfixturevalue(built[0]), built[1]
+    rules, rows = marts.rules(key), marts.rows("eligible_tests", key)
+    if rules.controls.choose == "random":
+        every = rules.controls.model_copy(update={"per_person": "all"})
+        expected = expected_tests(marts, key, rules.model_copy(update={"controls": every}))
+        chosen = {row["test_id"] for row in rows}
+        expected = {name: row for name, row in expected.items() if row["is_case"] or name in chosen}
+    else:
+        expected = expected_tests(marts, key, rules)
     assert {row["is_case"] for row in expected.values()} == {True, False}
-    assert sorted(row["test_id"] for row in built) == sorted(expected)
-    for row in built:
-        assert {name: row[name] for name in expected[row["test_id"]]} == expected[row["test_id"]]
+    assert sorted(row["test_id"] for row in rows) == sorted(expected)
+    names = [*OF_TESTS, *in_marts(marts, key)]
+    for row in rows + marts.rows("matched_sets", key):
+        assert {name: row[name] for name in names} == expected[row["test_id"]].as_in_a_mart(names)
 
 
-@pytest.mark.parametrize("name", ["argentina", "manaus", "sao_paulo"])
-def test_further_groupings_agree_with_the_reference(edges, name):
-    key, expected = (name, "main"), []
-    for row in edges.rows("eligible_tests", key):
-        doses = reference_persons.history(edges.persons[row["person_id"]], edges.rules(key))
-        for grouping, levels in edges.plans[name].study.groupings.items():
-            level = reference_persons.level(levels, doses, row["index_date"]) or "other"
-            if level != "unvaccinated":
+@pytest.mark.parametrize(
+    ("build", "name"),
+    [
+        *(("edges", name) for name in ["argentina", "manaus", "sao_paulo"]),
+        ("tidy", "booster_tests"),
+    ],
+)
+def test_further_groupings_agree_with_the_reference(request, build, name):
+    marts, key, expected = request.getfixturevalue(build), (name, "main"), []
+    study = marts.plans[name].study
+    for row in marts.rows("eligible_tests", key):
+        person = marts.persons[row["person_id"]]
+        values = Variables(person, row["index_date"], marts.rules(key), study)
+        for grouping, levels in study.groupings.items():
+            level = reference_persons.level(levels, values, undosed="undosed") or "other"
+            if level != "undosed":
                 expected.append((grouping, row["test_id"], level))
+    if build == "tidy":
+        levels = {level for levels in study.groupings.values() for level in levels}
+        assert {level for _, _, level in expected} == levels | {"other"}
     assert expected
-    assert edges.values("test_exposures", key, "grouping_name test_id exposure") == in_order(
+    assert marts.values("test_exposures", key, "grouping_name test_id exposure") == in_order(
         expected
     )
+
+
+def test_onsets_that_cannot_date_a_test_or_lie_far_back_are_counted(tidy):
+    key = ("booster_tests", "onset")
+    kept = expected_tests(tidy, key, tidy.rules(key))
+    tests = [t for person in tidy.meant_for(key) for t in person.tests if t.test_id in kept]
+    gaps = [(t.sample_date - (t.symptom_onset_date or date.max)).days for t in tests]
+    counts = tidy.values("rule_counts", key, "code records out_of")
+    assert ("no_onset", sum(gap < 0 for gap in gaps), len(kept)) in counts
+    assert ("early_onset", sum(gap > 7 for gap in gaps), len(kept)) in counts
+
+
+def test_tests_that_fail_only_for_want_of_an_earlier_record_are_counted(tidy):
+    key = ("season_tests", "long_ago")
+    rules = tidy.rules(key)
+    where = rules.population.where | {"days_since_earlier_dose": Condition(known=False)}
+    population = rules.population.model_copy(update={"where": where})
+    never = expected_tests(tidy, key, rules.model_copy(update={"population": population}))
+    assert ("no_record_to_time", len(never)) in tidy.values("rule_counts", key, "code records")
 
 
 @pytest.mark.parametrize("name", ["manaus", "sao_paulo", "other_tests"])
@@ -93,9 +151,15 @@ def test_a_presets_windows_are_its_protocols(edges, name, level):
         assert row["exposure"] == level(row["doses_received"], row["days_since_dose"])
 
 
-def test_the_patients_meet_every_rule(edges):
-    keys = samples_of(TEST_STUDIES + COHORT_STUDIES)
-    steps = [row for key in keys for row in edges.rows("attrition", key) if row["step"]]
+def test_the_patients_meet_every_rule(edges, tidy):
+    builds = {edges: TEST_STUDIES + COHORT_STUDIES, tidy: LONG_TEST_STUDIES + LONG_COHORT_STUDIES}
+    steps = [
+        row
+        for marts, names in builds.items()
+        for key in samples_of(names)
+        for row in marts.rows("attrition", key)
+        if row["step"]
+    ]
     met = {(row["unit"], row["code"]) for row in steps if row["removed"]}
     elsewhere = {("persons", "faulty"), ("tests", "other_pathogen")}  # In tests/habits.
     assert {(row["unit"], row["code"]) for row in steps} - met <= elsewhere
