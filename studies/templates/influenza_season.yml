@@ -14,7 +14,7 @@ reference: no_dose_this_season
 # Adults who were swabbed within a week of falling ill. Exposure is read at the onset of symptoms.
 population:
   ages: {min: 18}
-  where: {symptomatic: true, last_positive: {none_of: 0-89}}
+  where: {symptomatic: true}
 tests: {symptom_window: [0, 7], index_date: onset}
 
 # A case is a person's first positive of the season, and a control any negative before it.

@@ -19,7 +19,6 @@ population:
     symptomatic: true
     earlier_doses: {min: 2}
     days_since_earlier_dose: {min: 90}
-    last_positive: {none_of: 0-89}
 
 # People put off a dose once they are ill, so exposure is read at the onset of symptoms.
 tests: {index_date: onset}

@@ -66,7 +66,7 @@ def _selected(person, rules, study):
     positives, negatives = (_one_a_day(tests, one, rules) for one in ("positive", "negative"))
     conflicts = positives.keys() & negatives.keys()
     seen = [
-        index_date(test, rules)
+        (index_date(test, rules), test.sample_date)
         for test in shared.tests_taken(person, rules)
         if test.result == "positive" and test.test_type in shared.studied_types(rules)
     ]
@@ -74,7 +74,7 @@ def _selected(person, rules, study):
         _described(person, test, rules, study)
         for day, test in positives.items()
         if not (day in conflicts and rules.tests.same_day_conflict == "drop_both")
-        and not any(0 < (day - other).days <= rules.cases.no_positive_days_before for other in seen)
+        and not _follows_a_positive(day, seen, rules)
     ]
     if rules.design == "case_case":
         for row in _first(cases, rules, [rules.cases, rules.controls]):
@@ -89,7 +89,7 @@ def _selected(person, rules, study):
         _described(person, test, rules, study)
         for day, test in negatives.items()
         if day not in conflicts
-        and not any(0 < (other - day).days <= after for other in seen)
+        and not any(0 < (other - day).days <= after for other, _ in seen)
         and (not rules.controls.while_at_risk or _is_at_risk(day, cases, seen, rules))
     ]
     yield from (_with(row, is_case=False) for row in _first(controls, rules, [rules.controls]))
@@ -97,8 +97,12 @@ def _selected(person, rules, study):
 
 def _is_at_risk(day, cases, positives, rules):
     is_spent = sum(case["index_date"] < day for case in cases) == rules.cases.per_person
-    recent = range(1, rules.cases.no_positive_days_before + 1)
-    return not is_spent and not any((day - other).days in recent for other in positives)
+    return not is_spent and not _follows_a_positive(day, positives, rules)
+
+
+def _follows_a_positive(day, positives, rules):
+    washout = rules.cases.no_positive_days_before
+    return any(dated < day and (day - sampled).days <= washout for dated, sampled in positives)
 
 
 def _one_a_day(tests, result, rules):

@@ -10,7 +10,14 @@ tests as (
     select
         *,
         case when result = 'positive' and is_studied_type then index_date end as positive_on,
-        case when result = 'positive' and shows_prior_infection then index_date end as infected_on,
+        -- Looking back, a positive has its sample's date, as it has for the variables.
+        case
+            when result = 'positive' and is_studied_type then greatest(index_date, sample_date)
+        end as found_on,
+        case
+            when result = 'positive' and shows_prior_infection
+                then greatest(index_date, sample_date)
+        end as infected_on,
         case when result = 'positive' and excluded_by is null then index_date end as case_on,
         case when result = 'negative' then index_date end as negative_on
     from {{ ref('int_test_scope') }}
@@ -28,7 +35,7 @@ looked as (
         excluded_by,
         lag(index_date) over ({{ history }}) as previous_test_on,
         lag(case_on) over ({{ history }}) as previous_case_on,
-        max(positive_on) over ({{ history }} rows between unbounded preceding and 1 preceding)
+        max(found_on) over ({{ history }} rows between unbounded preceding and 1 preceding)
             as last_positive_on,
         min(positive_on) over ({{ history }} rows between 1 following and unbounded following)
             as next_positive_on,

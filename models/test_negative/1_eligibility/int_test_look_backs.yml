@@ -115,3 +115,16 @@ unit_tests:
         day_90,not_at_risk
         day_91,
         any_day,
+
+  - name: a_washout_runs_from_the_earlier_sample_and_not_its_onset
+    model: int_test_look_backs
+    given:
+      - {input: ref('int_samples'), rows: [{sample_id: 1, no_positive_days_before: 5}]}
+      - input: ref('int_test_scope')
+        format: csv
+        rows: |
+          sample_id,person_id,test_id,index_date,sample_date,result,is_studied_type
+          1,a,first,2021-03-01,2021-03-05,positive,true
+          1,a,day_5,2021-03-10,2021-03-10,positive,true
+    expect:
+      rows: [{test_id: first, excluded_by: null}, {test_id: day_5, excluded_by: recent_positive}]

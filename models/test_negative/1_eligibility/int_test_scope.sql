@@ -17,6 +17,7 @@ select
     tests.person_id,
     tests.test_number,
     tests.index_date,
+    tests.sample_date,
     tests.result,
     {{ is_studied_type('tests', 'samples') }} as is_studied_type,
     {{ shows_prior_infection('tests', 'samples') }} as shows_prior_infection,
