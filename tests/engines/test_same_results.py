@@ -48,12 +48,19 @@ def _rows(run, sql, mart):
     else:
         with duckdb.connect(run.folder / "study.duckdb", read_only=True) as connection:
             rows = connection.table(f"marts.{mart}").to_arrow_table().to_pylist()
-    # Other studies of a run add columns, which are null in these rows.
-    return sorted(
-        sorted((name, str(value)) for name, value in row.items() if value is not None)
-        for row in rows
-        if row["study"] in ("second_dose", "season")
-    )
+    return [row for row in rows if row["study"] in ("second_dose", "season")]
+
+
+def _assert_same_marts(run, sql, reference):
+    for mart in MARTS:
+        ours, theirs = _rows(run, sql, mart), _rows(reference, None, mart)
+        # The reference's other studies bring further columns.
+        columns = list(ours[0])
+        assert "days_since_earlier_dose" in columns or mart == "cohort_followup"
+        ours, theirs = (
+            sorted([str(row[c]) for c in columns] for row in one) for one in (ours, theirs)
+        )
+        assert ours == theirs, mart
 
 
 def _in_postgres(run, sql):
@@ -104,8 +111,7 @@ def test_an_engine_equals_duckdb(target, names, inspect, small, reference, tmp_p
     run = vaxstudy.run(studies, small / "data", out, target=target, progress=count_repairs)
 
     awkward.assert_same(run, reference)
-    for mart in MARTS:
-        assert _rows(run, sql, mart) == _rows(reference, None, mart) != [], mart
+    _assert_same_marts(run, sql, reference)
     if sql:
         assert repairs[0] > 10
         _assert_no_password(tmp_path, request.getfixturevalue("cluster")["PGPASSWORD"])
