@@ -55,10 +55,12 @@ round_0 as (
 {%- set digit = 'substr(previous.draw, ' ~ (10 + round) ~ ', 1)' %}
 {%- set part = '(position(' ~ digit ~ " in '0123456789abcdef') * (2 * # - 1) % 16)" %}
 {%- set apart = part ~ ' * ' ~ shift_right('samples.caliper_#_width', 4) %}
-{%- set start = box_of(['previous.caliper_#', shift, apart] | join(' + '), 'samples.caliper_#_width') %}
+{%- set moved = ['previous.caliper_#', shift, apart] | join(' + ') %}
+{%- set start = box_of(moved, 'samples.caliper_#_width') %}
 {%- set key = each_caliper(as_text('previous.caliper_#')) if round == 1
     else digit ~ ', ' ~ each_caliper(as_text(start)) %}
-{%- set takes_part = 'previous.slot = 1' if round <= 3 else 'not previous.is_held' %}
+{%- set takes_part = 'previous.slot = 1' if round <= 3
+    else 'not (previous.is_held_1 or previous.is_held_2)' %}
 {%- set pair = 'over (partition by sample_id, stratum, pair_key)' %}
 
 {%- if round == 4 %}
@@ -68,15 +70,15 @@ round_0 as (
 -- back. Two in reach share a double box on one of two grids.
 held as (
     select
-        previous.*,
         {%- for shift in ('0', 'samples.caliper_1_width + 1') %}
         bool_or(previous.is_case and previous.slot = 1 and previous.pair_key is null) over (
             partition by
                 previous.sample_id,
                 previous.stratum,
                 {{ box_of('previous.caliper_1 + ' ~ shift, wide) }}
-        ) {{ 'or' if loop.first else 'as is_held' }}
+        ) as is_held_{{ loop.index }},
         {%- endfor %}
+        previous.*
     from checked_3 as previous
     inner join samples on previous.sample_id = samples.sample_id
 ),
@@ -104,7 +106,7 @@ turns_{{ round }} as (
 
 round_{{ round }} as (
     select
-        {{ kept }}{{ ', is_held' if round == 4 }},
+        {{ kept }}{{ ', is_held_1, is_held_2' if round == 4 }},
         coalesce(
             pair_key,
             case when turn <= least(cases, controls) then box || ':' || {{ as_text('turn') }} end

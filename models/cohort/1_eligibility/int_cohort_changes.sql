@@ -11,6 +11,8 @@ persons as (select * from {{ ref('int_persons') }}),
 
 births as (select distinct born_on, {{ month_number('born_on') }} as born_in from persons),
 
+months as (select distinct born_in from births),
+
 -- By month first, as few of a lifetime's birthdays fall in the study.
 due as (
     select
@@ -19,7 +21,7 @@ due as (
         months.born_in
     from changes
     inner join samples on changes.sample_id = samples.sample_id
-    cross join (select distinct born_in from births) as months
+    cross join months
     where
         months.born_in + changes.months_after_birth
         between {{ month_number('samples.start_date') }} - 1

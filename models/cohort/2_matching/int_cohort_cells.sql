@@ -82,13 +82,15 @@ supply as (
     where sizes.size > 0 and blocks.block between sizes.first_day - 7 and sizes.last_day
 ),
 
+wanting as (select distinct sample_id, cell_number from wanted),
+
 sought as (
     select
         cells.*,
         cells.box + sides.step * (samples.caliper_1_width + 1) as near_box
     from cells
-    inner join (select distinct sample_id, cell_number from wanted) as own
-        on cells.sample_id = own.sample_id and cells.cell_number = own.cell_number
+    inner join wanting
+        on cells.sample_id = wanting.sample_id and cells.cell_number = wanting.cell_number
     inner join samples on cells.sample_id = samples.sample_id
     cross join sides
 ),
