@@ -196,11 +196,15 @@ def test_the_docs_describe_every_model_and_lead_from_the_input_to_the_marts(proj
     assert "doc.vaxstudy.__overview__" in manifest["docs"]
     models = {k: v for k, v in manifest["nodes"].items() if v["resource_type"] == "model"}
     assert [node["name"] for node in models.values() if not node["description"]] == ["mine"]
-    order = ["staging", "quality", "studies", "history", "test_negative", "cohort", "marts"]
+    order = ["staging", "quality", "studies", "history", "calipers"]
+    order += ["test_negative", "cohort", "marts"]
     for name, node in models.items():
         for parent in (models[p] for p in manifest["parent_map"][name] if p in models):
             if node["name"] != "mine" and "rows" not in parent["fqn"]:
                 above, below = parent["fqn"][2], node["fqn"][2]
+                if below == "calipers" and above in ("test_negative", "cohort"):
+                    assert parent["fqn"][3] == "1_eligibility", name
+                    continue
                 assert order.index(above) <= order.index(below), name
                 assert (above, below) != ("test_negative", "cohort"), name
     assert manifest["parent_map"]["model.vaxstudy.stg_tests"] == ["source.vaxstudy.registry.tests"]
