@@ -61,6 +61,16 @@ records_break_off:
   what: A table has a gap in its records inside the study.
   effect: Missing doses pass for none, which pulls VE towards 0. Missing outcomes distort rates and risks.
   setting: Add the missing records, or keep `period` clear of the gap.
+records_start_late:
+  grade: warn
+  what: A variable of earlier doses or infections looks back to before its table's records start.
+  effect: Those histories pass for none, so a washout, a match or an adjustment on them does not remove their bias. VE can be far off either way.
+  setting: Add the earlier records, or start `period` later. If there were none, as before a virus's season, take the variable out.
+earlier_doses_unseen:
+  grade: note
+  what: No dose is on record before `vaccines.counted_from`, so nothing can be checked or adjusted for earlier doses.
+  effect: If people did have them, and those who did take this one more often, VE includes their effect.
+  setting: Add the earlier doses to the extract.
 input_changed:
   grade: warn
   what: The input or the study has changed since the marts were built.
@@ -436,8 +446,8 @@ false_negative:
   setting: "Add `controls: {no_positive_days_after: 7}`; or 0, to keep them."
 earlier_infection:
   grade: doubt
-  what: In one arm, more had tested positive before time zero than in the other, by this many pairs.
-  effect: They are partly immune. VE is too low if they are the controls, and too high if the vaccinated.
+  what: More of one arm than of the other had tested positive before time zero.
+  effect: Those who had are partly immune. VE is too low if they are the controls, and too high if the vaccinated.
   setting: "Add `population: {without_earlier_positive: true}`. To keep them, match on `prior_infection`, and require `false` of a covariate `{kind: positive_test, days_before: 90}` under `population.where`."
 vaccinated_test_more:
   grade: warn
@@ -486,7 +496,7 @@ adjusted_without_record:
   setting: "Adjust for its bands, in which they are the level `never`: a covariate such as `{of: days_since_positive, bands: [90, 180, 365]}`. Or leave them out under `population.where`."
 covariate_sees_exposure:
   grade: doubt
-  what: A covariate of `kind` dose counts the dose under study itself in these tests, and is matched on, adjusted for, or defines a subgroup or a window.
+  what: A covariate of `kind` dose counts the dose under study itself in some tests, and is matched on, adjusted for, or defines a subgroup or a window.
   effect: It takes over part of the vaccine's effect, so VE can be far off.
   setting: "Give it an `until:` before the first dose under study, or use `earlier_doses` and `days_since_earlier_dose`."
 covariate_sees_illness:
@@ -501,12 +511,12 @@ no_earlier_doses:
   setting: "Say which doses are under study: `vaccines: {study_dose: 3}`, or `{counted_from: DATE}`."
 reference_not_split:
   grade: doubt
-  what: A window has a condition that these tests of the reference level do not meet, and the model does not hold its variable fixed.
+  what: A window has a condition that some tests of the reference level do not meet, and the model does not hold its variable fixed.
   effect: The window's VE includes the effect of that variable.
   setting: "Give the undosed their own level, `{dose: 0, where: ...}`, or match on or adjust for the variable."
 timed_from_first_dose:
   grade: doubt
-  what: A window such as `1+` counts its days from that dose, and these have had a further one.
+  what: A window such as `1+` counts its days from that dose, and some people in it have had a further one.
   effect: Read as waning, its later days look too good, since they include people with a recent dose.
   setting: "To count from the most recent dose, write `dose: latest`. To end the window at the next dose, leave out the `+`."
 admission_before_test:

@@ -1,6 +1,6 @@
 """What the marts show of the data, before anything is fitted. `check` and `run` both ask here."""
 
-from vaxstudy.analyses.review import biases, gaps, rules, unnamed_codes, variables
+from vaxstudy.analyses.review import biases, gaps, look_backs, rules, unnamed_codes, variables
 from vaxstudy.analyses.review.checked import Checked
 from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.analyses.review.profile import profile
@@ -19,5 +19,6 @@ def review(database: Database, plans: list[Plan], extract: Extract) -> Checked:
         found += biases.of_study(plan, counts)
         found += variables.of_study(database, plan)
         found += gaps.of_study(plan, counts)
+        found += look_backs.of_study(plan, counts)
         found += unnamed_codes.of_study(plan, counts.inputs)
     return Checked(ranked(found), profile(counts, extract, plans), plans)
