@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from vaxstudy.errors import suggest
+from vaxstudy.study import requirements
 from vaxstudy.study.analysis import (
     MAIN,
     Derived,
@@ -24,7 +25,6 @@ from vaxstudy.study.naming import BadReference, named_variables, sample_place
 from vaxstudy.study.outcomes import HOSPITAL, Outcome
 from vaxstudy.study.sample import Calipers, Sample
 from vaxstudy.study.schema import Study
-from vaxstudy.study.shipped import starter_systems
 from vaxstudy.study.survival import HazardRatios, WaningCurve
 from vaxstudy.study.variable_checks import check_variables, is_tally_place
 from vaxstudy.study.variables import (
@@ -245,11 +245,11 @@ class Plan:
         if analysis is None:
             return
         sample = self.sample(analysis.sample)
-        yield from _sample_needs(sample)
+        yield from requirements.of_sample(sample)
         filters = list(sample.filters.values())
         dated = analysis.model_copy(update={"outcomes": [of_outcome]}).dated
         for outcome in map(self.study.outcomes.__getitem__, dated):
-            yield from _outcome_needs(outcome)
+            yield from requirements.of_outcome(outcome)
             if self.study.is_cohort:
                 for name in (*outcome.cases, *outcome.tests):
                     yield from BUILT_IN[name].needs if name in BUILT_IN else [f"tests.{name}"]
@@ -279,9 +279,11 @@ class Plan:
             covariate = self.study.covariate(name)
             if covariate.of:
                 return self._variable_needs(covariate.of)
-            needs = _covariate_needs(covariate)
+            needs = requirements.of_covariate(covariate)
             # Doses against other diseases are events too.
-            if self.target.has_other_vaccines and _is_of_vaccines(self.study, covariate):
+            if self.target.has_other_vaccines and requirements.is_of_vaccines(
+                self.study, covariate
+            ):
                 return () if self._absent(needs) else needs
             return needs
         return BUILT_IN[name].needs if self.is_built_in(name) else (f"*.{name}",)
@@ -388,57 +390,3 @@ def make_plan(
                     "one under `input`, or take the factor out of the study.",
                 )
     return plan
-
-
-def _sample_needs(sample: Sample) -> Iterator[str]:
-    if not sample.is_cohort or sample.population.without_earlier_positive:
-        yield "tests"
-    if sample.is_cohort and sample.period.end is None:
-        yield "tests"
-    if sample.tests.types or sample.tests.prior_infection.types:
-        yield "tests.test_type"
-    # A factor that is absent is an error, which says more than a skipped analysis would.
-    if sample.tests.ignore_reasons and "reason" not in sample.factors:
-        yield "tests.reason"
-    if sample.tests.index_date == "onset":
-        yield "tests.symptom_onset_date"
-    if sample.population.enrolled_by:
-        yield "persons.enrol_start"
-
-
-def _outcome_needs(outcome: Outcome) -> Iterator[str]:
-    yield from {
-        None: (),
-        "positive_test": ("tests",),
-        "admission": ("tests", "admissions"),
-        "intensive_care": ("tests", "admissions.icu_date"),
-        "ventilation": ("tests", "admissions.ventilation_date"),
-        "death": ("persons.death_date",),
-        "diagnosis": ("events.code", "events.code_system"),
-    }[outcome.event]
-    if outcome.within_days_of_onset is not None:
-        yield "tests.symptom_onset_date"
-    if outcome.within_days_of_positive is not None:
-        yield "tests"
-    if outcome.of_disease and outcome.event == "death":
-        yield "persons.died_of_disease"
-    elif outcome.of_disease and outcome.within_days_of_onset is None:
-        # Without the column, this outcome would silently repeat the one with all admissions.
-        yield "admissions.for_disease"
-
-
-def _covariate_needs(covariate: Covariate) -> tuple[str, ...]:
-    if covariate.kind in ("negative_test", "positive_test"):
-        return ("tests",)
-    if covariate.kind in ("admission", "dose"):
-        return ("admissions",) if covariate.kind == "admission" else ()
-    return ("events.code", "events.code_system") if covariate.codes else ("events",)
-
-
-def _is_of_vaccines(study: Study, covariate: Covariate) -> bool:
-    if covariate.codes in study.code_lists:
-        codes = study.code_lists[covariate.codes]
-        return codes.kind == "vaccine" and "atc" in codes.prefixes
-    return covariate.kind == "vaccine" or ("vaccine", "atc") in starter_systems().get(
-        covariate.codes or "", ()
-    )
