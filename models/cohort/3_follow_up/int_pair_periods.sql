@@ -2,23 +2,10 @@
 -- Periods run on the vaccinated member's clock, from start_day up to but not including stop_day.
 with
 
-members as (
-    select
-        {%- for name in variable_names('persons') if name != 'date' %}
-        mart.{{ adapter.quote(name) }}{{ ' as ' ~ column_of(name) if name == 'sample_id' }},
-        {%- endfor %}
-        mart.time_zero as index_date,
-        mart.pair_id,
-        samples.sample_id
-    from {{ ref('cohort_members') }} as mart
-    inner join {{ ref('int_samples') }} as samples
-        on mart.study = samples.study and mart.sample = samples.sample
-),
-
 -- Both must meet a window's condition, or it would confound the two.
 failed as (
     {{ failed_conditions(
-        'members', ['pair_id'], variable_names('persons'), "section like 'window %'"
+        ref('int_cohort_members'), ['pair_id'], variable_names('persons'), "section like 'window %'"
     ) }}
 ),
 

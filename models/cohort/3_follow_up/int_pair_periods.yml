@@ -1,8 +1,8 @@
 models:
   - name: int_pair_periods
     description: >
-      One row per cohort pair and period that both members are still followed at the start of,
-      whatever their outcomes.
+      One row per cohort pair and stretch of a period that both members are still followed at the
+      start of, whatever their outcomes.
     data_tests:
       - unique_key: {arguments: {columns: [sample_id, pair_id, exposure, start_day]}}
 
@@ -10,7 +10,7 @@ unit_tests:
   - name: a_second_dose_of_another_product_or_a_third_dose_ends_the_periods
     model: int_pair_periods
     given:
-      - {input: ref('cohort_members'), rows: []}
+      - {input: ref('int_cohort_members'), rows: []}
       - {input: ref('study_filters'), rows: []}
       - &samples {input: ref('int_samples'), rows: [{sample_id: 1, history_id: 1}]}
       - &windows
@@ -52,7 +52,7 @@ unit_tests:
   - name: a_pair_enters_a_period_only_if_both_are_followed_on_its_first_day
     model: int_pair_periods
     given:
-      - {input: ref('cohort_members'), rows: []}
+      - {input: ref('int_cohort_members'), rows: []}
       - {input: ref('study_filters'), rows: []}
       - *samples
       - *windows
@@ -75,7 +75,7 @@ unit_tests:
     model: int_pair_periods
     given:
       - input: ref('int_samples')
-        rows: [{sample_id: 1, study: s, sample: m, history_id: 1}]
+        rows: [{sample_id: 1, history_id: 1}]
       - input: ref('study_windows')
         format: csv
         rows: |
@@ -91,14 +91,14 @@ unit_tests:
           sample_id,pair_id,vaccinated_id,time_zero,vaccinated_days,control_days
           1,1,v,2021-03-01,9,9
           1,2,v,2021-03-01,9,9
-      - input: ref('cohort_members')
+      - input: ref('int_cohort_members')
         format: csv
         rows: |
-          study,sample,pair_id,prior_infection
-          s,m,1,true
-          s,m,1,true
-          s,m,2,true
-          s,m,2,false
+          sample_id,pair_id,prior_infection
+          1,1,true
+          1,1,true
+          1,2,true
+          1,2,false
     expect:
       format: csv
       rows: |

@@ -2,7 +2,8 @@
 with
 
 cohort as (
-    {{ with_sample_id(ref('cohort_members'), 'pair_id is_vaccinated person_id time_zero') }}
+    select sample_id, pair_id, is_vaccinated, person_id, time_zero
+    from {{ ref('int_cohort_members') }}
 ),
 
 covariates as (select * from {{ ref('study_covariates') }} where purpose = 'tally'),

@@ -27,8 +27,8 @@ unit_tests:
       - input: ref('int_samples')
         rows: [{sample_id: 1, study: s, sample: m, history_id: 1}]
       - {input: ref('int_cohort_pairs'), rows: [{sample_id: 1, pair_id: 1, vaccinated_id: v}]}
-      - input: ref('cohort_members')
-        rows: [{study: s, sample: m, pair_id: 1, person_id: a, time_zero: 2021-03-09}]
+      - input: ref('int_cohort_members')
+        rows: [{sample_id: 1, pair_id: 1, person_id: a, time_zero: 2021-03-09}]
       - input: ref('int_dose_histories')
         rows:
           - {history_id: 1, person_id: v, dose_number: 2, dose_date: 2021-03-30}
