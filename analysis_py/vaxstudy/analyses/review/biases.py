@@ -134,8 +134,8 @@ class _Sample:
         if any(one.is_severe or one.event == "positive_test" for one in outcomes.values()):
             for rule, usual in permutations(["only_control_had_it", "only_vaccinated_had_it"]):
                 found = self._excess("earlier_infection", None, rule, usual)
-                for one in self._unless_allowed_for(found):
-                    yield replace(one, detail="The count is the difference, in pairs.")
+                detail = "The count is the difference, in pairs."
+                yield from (replace(one, detail=detail) for one in self._unless_allowed_for(found))
         for name in (name for name, one in outcomes.items() if one.event == "positive_test"):
             for rule, usual in permutations(["vaccinated_test_more", "controls_test_more"]):
                 found = self._excess(rule, None, rule, usual, _NOTICEABLE)
