@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from vaxstudy.stats import clogit as clogit
     from vaxstudy.stats import cox as cox
     from vaxstudy.stats import fpm as fpm
+    from vaxstudy.stats import poisson as poisson
+    from vaxstudy.stats import pool as pool
+    from vaxstudy.stats import screening as screening
 
 __version__ = "1.0.0"
 
@@ -29,6 +32,9 @@ _HOMES = {
     "clogit": "stats",
     "cox": "stats",
     "fpm": "stats",
+    "poisson": "stats",
+    "pool": "stats",
+    "screening": "stats",
 }
 
 

@@ -69,13 +69,16 @@ KNOWN = {
         f"{_PLACE} step covariate decision", "", "p_value ratio_without change_percent"
     ),
     "risks": _known(
-        f"{_PLACE} day status flags cautions",
+        f"{_PLACE} day status flags cautions model ci_method",
         "at_risk_exposed at_risk_unexposed events_exposed events_unexposed",
         f"risk_exposed risk_unexposed difference difference_lower difference_upper {_EFFECT} "
         "number_needed number_needed_lower number_needed_upper",
     ),
     "curves": _known(
-        f"{_PLACE} arm day", "at_risk events", "risk risk_lower risk_upper", "censored"
+        f"{_PLACE} arm day model",
+        "at_risk events competing",
+        "risk risk_lower risk_upper",
+        "censored",
     ),
     "waning": _known(f"{_PLACE} day status flags cautions", "", _EFFECT),
     "misclassification": _known(

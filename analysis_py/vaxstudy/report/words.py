@@ -22,6 +22,8 @@ MODELS = {
     "cox": "Cox regression",
     "flexible_parametric": "a flexible parametric survival model",
     "kaplan_meier": "Kaplan-Meier risks",
+    "aalen_johansen": "Aalen-Johansen risks, with competing events",
+    "poisson": "Poisson regression",
     "waning_curve": "a spline survival model with an effect that changes over time",
     "repeated_matchings": "pooling over repeated matchings",
     "inferred_variant": "inference from the case-case ratio and a given VE",

@@ -210,7 +210,7 @@ tables:
       decision: [text, "constant, not_associated, dropped, kept or not_estimable."]
 
   risks:
-    description: One row per fixed day, with Kaplan-Meier risks since the period's start.
+    description: One row per fixed day and method of interval, with risks since the period's start.
     columns:
       <<:
         - *cell
@@ -231,9 +231,11 @@ tables:
       status: *status
       flags: *flags
       cautions: *cautions
+      model: &risk_model [text, kaplan_meier or aalen_johansen.]
+      ci_method: [text, "wald or bootstrap. With too few events to resample, wald."]
 
   curves:
-    description: One row per arm and day of a Kaplan-Meier curve of cumulative incidence.
+    description: One row per arm and day of a curve of cumulative incidence.
     columns:
       <<: *cell
       arm: [text, "`vaccinated`, or `unvaccinated` for the controls, whatever doses they have had."]
@@ -244,6 +246,8 @@ tables:
       risk: [number, "Cumulative incidence, as a proportion."]
       risk_lower: [number, Its lower 95% limit.]
       risk_upper: [number, Its upper 95% limit.]
+      model: *risk_model
+      competing: [count, "Competing events so far. Null under kaplan_meier, which censors them."]
 
   waning:
     description: One row per day of a smooth curve of VE, with a pointwise band.

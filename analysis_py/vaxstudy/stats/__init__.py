@@ -11,9 +11,14 @@ if TYPE_CHECKING:
     from vaxstudy.stats.flexible import FlexibleFit as FlexibleFit
     from vaxstudy.stats.flexible import fpm as fpm
     from vaxstudy.stats.logistic import logit as logit
+    from vaxstudy.stats.meta_analysis import Pooled as Pooled
+    from vaxstudy.stats.meta_analysis import pool as pool
+    from vaxstudy.stats.poisson_model import PoissonFit as PoissonFit
+    from vaxstudy.stats.poisson_model import poisson as poisson
     from vaxstudy.stats.result import Fit as Fit
     from vaxstudy.stats.risks import compare_risks as compare_risks
     from vaxstudy.stats.risks import kaplan_meier as kaplan_meier
+    from vaxstudy.stats.screening_method import screening as screening
 
 # Imported on first use: statsmodels and formulaic take over a second to load.
 _HOMES = {
@@ -21,12 +26,17 @@ _HOMES = {
     "Effect": "effects",
     "Fit": "result",
     "FlexibleFit": "flexible",
+    "PoissonFit": "poisson_model",
+    "Pooled": "meta_analysis",
     "clogit": "conditional",
     "compare_risks": "risks",
     "cox": "cox_model",
     "fpm": "flexible",
     "kaplan_meier": "risks",
     "logit": "logistic",
+    "poisson": "poisson_model",
+    "pool": "meta_analysis",
+    "screening": "screening_method",
 }
 
 

@@ -48,11 +48,20 @@ class HazardRatios(OnFollowUp):
 
 
 class Risks(OnFollowUp):
-    """Cohort: Kaplan-Meier risks, with their difference and ratio."""
+    """Matched cohort: risks, with their difference and ratio. `aalen_johansen` takes other deaths,
+    and infections that end follow-up, as competing events."""
 
-    model: Literal["kaplan_meier"]
+    model: Literal["kaplan_meier", "aalen_johansen"]
     days: Annotated[list[PositiveInt], Field(min_length=1, max_length=100)]
     """Counted from the start of the period."""
+    intervals: Annotated[list[Literal["wald", "bootstrap"]], Field(min_length=1)] = ["wald"]
+    resamples: Annotated[int, Field(ge=100, le=100_000)] = 1000
+
+    @model_validator(mode="after")
+    def _resamples_apply(self) -> Self:
+        if "resamples" in self.model_fields_set and "bootstrap" not in self.intervals:
+            raise ValueError("`resamples` needs `bootstrap` among the `intervals`.")
+        return self
 
 
 class WaningCurve(OnFollowUp):
