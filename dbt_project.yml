@@ -26,6 +26,10 @@ models:
       +docs: {node_color: "#2b6cb0"}
     cohort:
       +docs: {node_color: "#7b4ea3"}
+    follow_up:
+      +docs: {node_color: "#7b4ea3"}
+    person_time:
+      +docs: {node_color: "#2f855a"}
     marts:
       +schema: marts
       +persist_docs: {relation: true, columns: true}

@@ -22,6 +22,23 @@
 {%- endmacro %}
 
 
+{# The first day of a day's week. #}
+{% macro week_of(day, sample) -%}
+    {{ day }} - ({{ vaxstudy.days_between(sample ~ '.week_starts_on', day) }} % 7 + 7) % 7
+{%- endmacro %}
+
+
+{% macro month_of(day) -%}
+    substr({{ vaxstudy.as_text(day) }}, 1, 7)
+{%- endmacro %}
+
+
+{# Days from the start of `samples`. #}
+{% macro study_day(day) -%}
+    {{ vaxstudy.days_between('samples.start_date', day) }}
+{%- endmacro %}
+
+
 {% macro month_number(day) -%}
     (12 * {{ vaxstudy.part_of('year', day) }} + {{ vaxstudy.part_of('month', day) }})
 {%- endmacro %}

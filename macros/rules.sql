@@ -67,6 +67,26 @@
 {%- endmacro %}
 
 
+{% macro cohort_designs() %}('rolling_cohort', 'person_time'){% endmacro %}
+
+
+{# The folders of models that are built. #}
+{% macro built_designs() %}{{ return(var('designs', ['test_negative', 'cohort', 'person_time'])) }}{% endmacro %}
+
+
+{# One row per sample and admission in its dates that goes with a positive test. #}
+{% macro linked_admissions(samples) -%}
+    select
+        admissions.sample_id,
+        bool_or(admissions.is_counted) as is_counted,
+        count(admissions.diagnosis_codes) > 0 as has_codes
+    from {{ ref('int_episode_admissions') }} as admissions
+    inner join {{ samples }} on admissions.sample_id = {{ samples }}.sample_id
+    where admissions.admission_date between {{ samples }}.start_date and {{ samples }}.last_date
+    group by admissions.sample_id, admissions.person_id, admissions.admission_date
+{%- endmacro %}
+
+
 {% macro both_arms() -%}
     select true as is_vaccinated union all select false as is_vaccinated
 {%- endmacro %}

@@ -11,8 +11,8 @@ variable, from the records before that date. `age_day` is for the one design tha
     'birth_year': 'coalesce(' ~ vaxstudy.part_of('year', rows ~ '.born_on') ~ ', '
         ~ vaxstudy.part_of('year', 'samples.start_date') ~ ' - ' ~ rows ~ '.given_age)',
     'age_months': vaxstudy.months_of_age(rows, day),
-    'week': day ~ ' - (' ~ vaxstudy.days_between('samples.week_starts_on', day) ~ ' % 7 + 7) % 7',
-    'month': 'substr(' ~ vaxstudy.as_text(day) ~ ', 1, 7)',
+    'week': vaxstudy.week_of(day, 'samples'),
+    'month': vaxstudy.month_of(day),
     'earlier_doses': 'coalesce(doses.lifetime_number, 0)',
     'earlier_product': "coalesce(doses.product, 'none')",
     'earlier_dose_date': 'doses.dose_date',

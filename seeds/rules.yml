@@ -26,9 +26,10 @@ seeds:
 
   - name: attrition_rules
     description: >
-      One row per selection step, in the order that the models apply them.
+      One row per folder of models and selection step, in the order that the models apply them.
     config:
       column_types:
+        design: varchar(200)
         unit: varchar(200)
         step: integer
         code: varchar(200)

@@ -504,6 +504,25 @@ covariate_sees_illness:
   what: Far more cases than controls have only a recent positive in a covariate of `kind` positive_test, so it counts an earlier test of the same illness.
   effect: It gives the result away, and VE can be far off.
   setting: "Give it `min_days_before: 90`, or use `prior_infection`."
+variable_sees_dose:
+  grade: warn
+  what: Person-time is selected, split or adjusted by a covariate of `kind` dose, which the dose under study changes.
+  effect: It takes over part of the vaccine's effect, so VE can be far off.
+  setting: "Give it an `until:` before the study, or use `earlier_doses` and `days_since_earlier_dose`."
+variable_sees_illness:
+  grade: warn
+  what: Person-time is selected, split or adjusted by recent positives or admissions, and the outcome can follow from one.
+  effect: Its events are lost or explained away, so VE can be far off.
+  setting: "Give a severe outcome `dated_by_test: true`, or the covariate `min_days_before: 90` or an `until:` before the study."
+event_in_no_window:
+  grade: note
+  what: Events fall on eligible days that are in no exposure window. They end follow-up, and are in no estimate.
+  setting: Add windows for those days to count them.
+only_the_tested:
+  grade: warn
+  what: Nearly everyone who has no dose on record has a test, so the persons may be only those who were vaccinated or tested.
+  effect: Then the days of the unvaccinated who stayed well are missing, and VE is far too high. It is sound if everyone was screened.
+  setting: Use a register of the whole population, or a test-negative study.
 no_earlier_doses:
   grade: warn
   what: The study uses a variable of earlier doses, yet every dose is under study, so nobody has one.

@@ -47,6 +47,21 @@
 {%- endmacro %}
 
 
+{# In a select list: a row for each whole number from `first` to `last`, which must not be less. #}
+{% macro series(first, last) -%}
+    {{ return(adapter.dispatch('series', 'vaxstudy')(first, last)) }}
+{%- endmacro %}
+{% macro default__series(first, last) -%}
+    unnest(generate_series({{ first }}, {{ last }}))
+{%- endmacro %}
+{% macro postgres__series(first, last) -%}
+    generate_series({{ first }}, {{ last }})
+{%- endmacro %}
+{% macro spark__series(first, last) -%}
+    explode(sequence({{ first }}, {{ last }}))
+{%- endmacro %}
+
+
 {% macro shift_right(number, bits) -%}
     {{ return(adapter.dispatch('shift_right', 'vaxstudy')(number, bits)) }}
 {%- endmacro %}

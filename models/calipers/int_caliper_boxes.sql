@@ -1,7 +1,7 @@
 -- One row per control, and per control that a case or vaccinee wants, where calipers are free to be
 -- any number. Equal values pair first. Then a grid is laid at random, several times, and those in
 -- one box pair at random: a box is one caliper wide, so the work never grows with its square.
-{%- set designs = var('designs', ['test_negative', 'cohort']) %}
+{%- set designs = built_designs() %}
 {%- set kept = 'sample_id, stratum, member_id, person_id, is_case, slot, draw, '
     ~ each_caliper('caliper_#') %}
 {%- set box = 'partition by sample_id, stratum, box' %}

@@ -44,14 +44,7 @@ persons as (
 testing as (select * from {{ ref('int_pair_testing') }}),
 
 admissions as (
-    select
-        admissions.sample_id,
-        bool_or(admissions.is_counted) as is_counted,
-        count(admissions.diagnosis_codes) > 0 as has_codes
-    from {{ ref('int_episode_admissions') }} as admissions
-    inner join samples on admissions.sample_id = samples.sample_id
-    where admissions.admission_date between samples.start_date and samples.last_date
-    group by admissions.sample_id, admissions.person_id, admissions.admission_date
+    {{ linked_admissions('samples') }}
 ),
 
 ends as (

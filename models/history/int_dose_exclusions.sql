@@ -48,7 +48,7 @@ breaches as (
             and doses.next_dose_date < doses.dose_date + products.min_days_to_second_dose,
             false
         ) as has_short_interval,
-        -- A cohort does not ask: leaving out those who later take another product uses the future.
+        -- Pairs do not ask: leaving out those who later take another product uses the future.
         case
             when
                 samples.design <> 'rolling_cohort'

@@ -1,10 +1,14 @@
--- One row per selection step of a sample. A cohort counts persons; the other designs count tests.
+-- One row per selection step of a sample. A cohort counts persons, and person-time then their days;
+-- the other designs count tests.
 with
 
 samples as (
     select
         *,
-        case when design = 'rolling_cohort' then 'persons' else 'tests' end as unit
+        case when design in {{ cohort_designs() }} then 'persons' else 'tests' end as unit,
+        case design
+            when 'rolling_cohort' then 'cohort' when 'case_case' then 'test_negative' else design
+        end as built_as
     from {{ ref('int_samples') }}
 ),
 
@@ -30,28 +34,35 @@ records as (
 ),
 
 counts as (
-    select samples.sample_id, 'faulty' as code, records.faulty as removed
+    select samples.sample_id, samples.unit, 'all' as code, records.total as removed
     from samples
     inner join records on samples.unit = records.unit
-    {%- for design in var('designs', ['test_negative', 'cohort']) %}
     union all
-    select sample_id, code, removed from {{ ref('int_' ~ design ~ '_attrition') }}
+    select samples.sample_id, samples.unit, 'faulty' as code, records.faulty as removed
+    from samples
+    inner join records on samples.unit = records.unit
+    {%- for design in built_designs() %}
+    {%- set unit = {'test_negative': "'tests' as ", 'cohort': "'persons' as "}.get(design, '') %}
+    union all
+    select sample_id, {{ unit }}unit, code, removed from {{ ref('int_' ~ design ~ '_attrition') }}
     {%- endfor %}
 ),
 
 steps as (
     select
         samples.sample_id,
-        samples.unit,
+        rules.unit,
         rules.step,
         rules.code,
         rules.rule,
         cast(coalesce(sum(counts.removed), 0) as bigint) as removed
     from samples
-    inner join {{ ref('attrition_rules') }} as rules on samples.unit = rules.unit
+    inner join {{ ref('attrition_rules') }} as rules on samples.built_as = rules.design
     left join counts
-        on samples.sample_id = counts.sample_id and rules.code = counts.code
-    group by samples.sample_id, samples.unit, rules.step, rules.code, rules.rule
+        on samples.sample_id = counts.sample_id
+        and rules.unit = counts.unit
+        and rules.code = counts.code
+    group by samples.sample_id, rules.unit, rules.step, rules.code, rules.rule
 )
 
 select
@@ -59,14 +70,14 @@ select
     samples.sample,
     steps.step,
     steps.rule,
-    steps.removed,
+    -- The step `all` brings the records in.
+    case when steps.code = 'all' then 0 else steps.removed end as removed,
     cast(
-        coalesce(records.total, 0)
-        - sum(steps.removed) over (partition by steps.sample_id order by steps.step)
+        sum(case when steps.code = 'all' then steps.removed else -steps.removed end)
+            over (partition by steps.sample_id, steps.unit order by steps.step)
         as bigint
     ) as remaining,
     steps.code,
     steps.unit
 from steps
 inner join samples on steps.sample_id = samples.sample_id
-left join records on steps.unit = records.unit

@@ -17,7 +17,7 @@ models:
       - {name: code, data_type: string, description: 'A short, stable name for the rule.'}
       - name: unit
         data_type: string
-        description: 'What is counted: tests, or a cohort''s persons.'
+        description: 'What is counted: tests, a cohort''s persons, or person_days.'
 
 unit_tests:
   - name: attrition_counts_each_record_once
@@ -28,6 +28,7 @@ unit_tests:
           - {sample_id: 1, code: inconclusive, removed: 1}
           - {sample_id: 1, code: unmatched, removed: 1}
       - {input: ref('int_cohort_attrition'), rows: []}
+      - {input: ref('int_person_time_attrition'), rows: []}
       - input: ref('int_samples')
         rows: [{sample_id: 1, study: s, sample: m, design: test_negative}]
       - {input: ref('int_persons_checked'), rows: [{fault: duplicate}]}
@@ -43,11 +44,12 @@ unit_tests:
       - input: ref('attrition_rules')
         format: csv
         rows: |
-          unit,step,code
-          tests,0,all
-          tests,1,faulty
-          tests,2,inconclusive
-          tests,3,unmatched
+          design,unit,step,code
+          test_negative,tests,0,all
+          test_negative,tests,1,faulty
+          test_negative,tests,2,inconclusive
+          test_negative,tests,3,unmatched
+          cohort,persons,0,all
     expect:
       format: csv
       rows: |

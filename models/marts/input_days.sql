@@ -1,6 +1,5 @@
 -- One row per kind of record and day: whether an extract is whole shows in these counts.
 {%- set dated = [
-    ('tests', 'int_tests', 'sample_date'),
     ('admissions', 'int_admissions', 'admission_date'),
     ('events', 'stg_events', 'event_date'),
     ('deaths', 'int_persons', 'death_date'),
@@ -8,7 +7,7 @@
 with
 
 histories as (
-    select study, min(history_id) as history_id
+    select study, min(history_id) as history_id, min(other_pathogens) as other_pathogens
     from {{ ref('int_samples') }}
     group by study
 ),
@@ -17,6 +16,13 @@ doses as (
     select history_id, dose_date, dose_number, count(*) as records
     from {{ ref('int_dose_histories') }}
     group by history_id, dose_date, dose_number
+),
+
+tests as (
+    select tested_for, sample_date, count(*) as records
+    from {{ ref('int_tests') }}
+    where sample_date between date '1901-01-02' and {{ today() }}
+    group by tested_for, sample_date
 )
 
 select
@@ -27,6 +33,19 @@ select
     doses.records
 from doses
 inner join histories on doses.history_id = histories.history_id
+
+union all
+
+select
+    'tests' as table_name,
+    histories.study,
+    cast(null as integer) as dose_number,
+    tests.sample_date as record_date,
+    cast(sum(tests.records) as bigint) as records
+from tests
+cross join histories
+where not {{ is_among('tests.tested_for', 'histories.other_pathogens') }}
+group by histories.study, tests.sample_date
 {% for table, model, day in dated %}
 union all
 

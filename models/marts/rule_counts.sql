@@ -3,7 +3,7 @@ with
 
 counts as (
     select * from {{ ref('int_admission_rule_counts') }}
-    {%- for design in var('designs', ['test_negative', 'cohort']) %}
+    {%- for design in built_designs() %}
     union all
     select * from {{ ref('int_' ~ design ~ '_rule_counts') }}
     {%- endfor %}

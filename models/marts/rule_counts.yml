@@ -21,6 +21,7 @@ unit_tests:
       - {input: ref('int_samples'), rows: [{sample_id: 1}]}
       - {input: ref('int_test_negative_rule_counts'), rows: [{sample_id: 1, code: idle, records: 0}]}
       - {input: ref('int_cohort_rule_counts'), rows: [{sample_id: 1, code: used, records: 1}]}
+      - {input: ref('int_person_time_rule_counts'), rows: []}
       - {input: ref('int_admission_rule_counts'), rows: []}
     expect:
       rows: [{code: used}]

@@ -9,6 +9,26 @@ pairs as (
     {{ with_sample_id(ref('cohort_pairs'), 'vaccinated_id control_id time_zero product') }}
 ),
 
+followed as (
+    {{ with_sample_id(ref('followed_persons'), 'person_id') }}
+),
+
+timed as (
+    {{ with_sample_id(ref('person_time'), 'outcome exposure first_day person_days events') }}
+),
+
+days as (
+    select
+        sample_id,
+        outcome,
+        exposure,
+        first_day,
+        cast(sum(person_days) as bigint) as person_days,
+        cast(sum(events) as bigint) as events
+    from timed
+    group by sample_id, outcome, exposure, first_day
+),
+
 matches as (
     select
         sample_id,
@@ -26,6 +46,19 @@ matches as (
         2 as members,
         md5({{ content_of(['vaccinated_id', 'control_id', 'time_zero', 'product']) }}) as digest
     from pairs
+
+    union all
+
+    select
+        sample_id,
+        0 as members,
+        md5({{ content_of(['outcome', 'exposure', 'first_day', 'person_days', 'events']) }})
+            as digest
+    from days
+
+    union all
+
+    select sample_id, count(*) as members, md5('') as digest from followed group by sample_id
 ),
 
 -- A sum does not depend on the order of the rows, and needs no sort.
@@ -53,7 +86,10 @@ select
     samples.start_date,
     samples.last_date,
     samples.extraction_date,
-    cast(coalesce(sets.sets, 0) as bigint) as sets,
+    cast(
+        case when samples.design is distinct from 'person_time' then coalesce(sets.sets, 0) end
+        as bigint
+    ) as sets,
     cast(coalesce(totals.members, 0) as bigint) as members,
     md5({{ content_of(['totals.members', 'totals.digest']) }}) as fingerprint
 from {{ ref('int_samples') }} as samples

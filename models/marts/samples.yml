@@ -10,15 +10,15 @@ models:
         description: 'The sample: one selection and matching of records.'
       - name: design
         data_type: string
-        description: test_negative, case_case or rolling_cohort.
+        description: test_negative, case_case, rolling_cohort or person_time.
       - {name: seed, data_type: bigint, description: The seed of its draws.}
       - {name: start_date, data_type: date, description: Its first day.}
       - {name: last_date, data_type: date, description: Its last day.}
       - name: extraction_date
         data_type: date
         description: The date given for the extract, or else the latest sample date.
-      - {name: sets, data_type: bigint, description: Matched sets or pairs.}
-      - {name: members, data_type: bigint, description: Their members.}
+      - {name: sets, data_type: bigint, description: Matched sets or pairs. Null in person_time.}
+      - {name: members, data_type: bigint, description: 'Their members, or the persons followed.'}
       - name: fingerprint
         data_type: string
         description: Equal for two runs just when they matched the same records alike.
@@ -32,6 +32,9 @@ unit_tests:
           - {sample_id: 1, study: s, sample: empty}
           - {sample_id: 2, study: s, sample: tested}
           - {sample_id: 3, study: s, sample: cohort}
+          - {sample_id: 4, study: s, sample: timed, design: person_time}
+      - {input: ref('followed_persons'), rows: [{study: s, sample: timed}]}
+      - {input: ref('person_time'), rows: [{study: s, sample: timed, person_days: 9}]}
       - input: ref('matched_sets')
         format: csv
         rows: |
@@ -48,3 +51,4 @@ unit_tests:
         empty,0,0
         tested,1,3
         cohort,1,2
+        timed,,1

@@ -64,6 +64,7 @@ seeds:
         with_replacement: boolean
         has_second_pool: boolean
         holds_age: boolean
+        first_outcome: varchar(200)
         has_changes: boolean
         is_boxed: boolean
         draws_by_cell: boolean
@@ -111,7 +112,7 @@ seeds:
   - name: study_factors
     description: >
       One row per exact matching factor. Pool 2 is a cohort's wider second pool. A factor that
-      ticks grows by one a day.
+      ticks grows by one a day. Pool 0 has the variables that person-time is summed by.
     config:
       column_types:
         sample_id: integer
@@ -147,6 +148,17 @@ seeds:
         days_after: integer
         months_after_birth: integer
         fixed_date: date
+
+  - name: study_calendar
+    description: >
+      One row per way in which a sample's person-time is cut by the calendar: on one day, every so
+      many days before and after it, or on the first of each month.
+    config:
+      column_types:
+        sample_id: integer
+        starts_on: date
+        every_days: integer
+        is_monthly: boolean
 
   - name: study_products
     description: >
@@ -192,7 +204,8 @@ seeds:
 
   - name: study_bands
     description: >
-      One row per band of age, birth year or a covariate, both ends included.
+      One row per band of age, birth year or a covariate, both ends included; and per step in which
+      person-time reads the days since a record.
     config:
       column_types:
         sample_id: integer
@@ -221,7 +234,8 @@ seeds:
   - name: study_outcomes
     description: >
       One row per outcome that persons are followed to. A cohort's severe outcome has a second,
-      is_redated, with the other dating.
+      is_redated, with the other dating. So is the first negative test, which a check of person-time
+      follows.
     config:
       column_types:
         sample_id: integer

@@ -196,8 +196,8 @@ def test_the_docs_describe_every_model_and_lead_from_the_input_to_the_marts(proj
     assert "doc.vaxstudy.__overview__" in manifest["docs"]
     models = {k: v for k, v in manifest["nodes"].items() if v["resource_type"] == "model"}
     assert [node["name"] for node in models.values() if not node["description"]] == ["mine"]
-    order = ["staging", "quality", "studies", "history", "calipers"]
-    order += ["test_negative", "cohort", "marts"]
+    order = ["staging", "quality", "studies", "history", "follow_up", "calipers"]
+    order += ["test_negative", "cohort", "person_time", "marts"]
     for name, node in models.items():
         for parent in (models[p] for p in manifest["parent_map"][name] if p in models):
             if node["name"] != "mine" and "rows" not in parent["fqn"]:

@@ -26,6 +26,8 @@ class Tests(NamedTuple):
 def exposed(marts: Marts, mart: str, grouping: str) -> tuple[str, str]:
     """A `from` clause that calls the mart `records`, and their exposure in a grouping."""
     source, exposure = f"{marts[mart]} as records", "records.exposure"
+    if marts.sample.is_person_time:  # Its days stand for tests, and a grouping has its own sample.
+        return marts.records, exposure
     if grouping != MAIN:
         source += f"""
             left join {marts["test_exposures"]} as grouped

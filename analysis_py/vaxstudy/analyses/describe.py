@@ -36,6 +36,9 @@ def variables(marts: Marts) -> list[str]:
     named += [name for _, window in each_window(plan.study.levels()) for name in window.where]
     # Dates have the timeline, and a birth year says what the age does.
     unsaid = {"date", "week", "birth_year", *plan.tallied}
+    if sample.is_person_time:
+        named += ["sex", *getattr(plan.study.base(MAIN), "strata", [])]
+        unsaid |= {"month"} - plan.hidden
     return plan.available([name for name in dict.fromkeys(named) if name not in unsaid])
 
 
@@ -45,7 +48,18 @@ def is_number(plan: Plan, name: str) -> bool:
 
 
 def _compared(marts: Marts) -> Iterator[Row]:
-    plan, sample, names = marts.plan, marts.sample, variables(marts)
+    plan, names = marts.plan, variables(marts)
+    for stage, tables in _stages(marts, names).items():
+        for name, counts in tables.items():
+            place = marts.keys | {"stage": stage, "variable": name}
+            for row in numeric(counts) if is_number(plan, name) else _categorical(counts):
+                yield place | row
+
+
+def _stages(marts: Marts, names: list[str]) -> dict[str, dict[str, pd.DataFrame]]:
+    sample = marts.sample
+    if sample.is_person_time:
+        return {"before": _counts(marts, "followed_persons", "is_vaccinated", names)}
     if sample.is_cohort:
         role, matched, everyone = "is_vaccinated", "cohort_members", "eligible_persons"
     else:
@@ -57,11 +71,7 @@ def _compared(marts: Marts) -> Iterator[Row]:
         after |= _histories(marts)
     else:
         paired = {name: _matched_or_not(before[name], after[name]) for name in names}
-    for stage, tables in (("before", before), ("after", after), ("unmatched", paired)):
-        for name, counts in tables.items():
-            place = marts.keys | {"stage": stage, "variable": name}
-            for row in numeric(counts) if is_number(plan, name) else _categorical(counts):
-                yield place | row
+    return {"before": before, "after": after, "unmatched": paired}
 
 
 def _counts(
@@ -161,19 +171,26 @@ def _tested_weeks(marts: Marts) -> pd.DataFrame:
 
 def _cohort_weeks(marts: Marts) -> pd.DataFrame:
     outcome = marts.literal(marts.plan.readers[marts.name][0].outcomes[0])
-    days = marts.query(f"""
-        select day, series, count(*) as n from (
-            select greatest(persons.first_dose_date, samples.start_date) as day,
-                'first_doses' as series
-            from {marts["eligible_persons"]} as persons cross join {marts["samples"]} as samples
-            where persons.first_dose_date <= samples.last_date
-            union all
+    series = "case when {} then 'vaccinated_cases' else 'unvaccinated_cases' end as series"
+    if marts.sample.is_person_time:
+        persons = marts["followed_persons"]
+        cases = f"""select last_date as day, {series.format(marts.is_dosed)}, events as n
+            from {marts.records} where events > 0"""
+    else:
+        persons = marts["eligible_persons"]
+        cases = f"""
             select pairs.time_zero + events.last_day as day,
-                case when events.is_vaccinated then 'vaccinated_cases'
-                    else 'unvaccinated_cases' end as series
+                {series.format("events.is_vaccinated")}, 1 as n
             from {marts["cohort_events"]} as events
             inner join {marts["cohort_pairs"]} as pairs on events.pair_id = pairs.pair_id
-            where events.event and events.last_day >= 0 and events.outcome = {outcome}) as dated
+            where events.event and events.last_day >= 0 and events.outcome = {outcome}"""
+    days = marts.query(f"""
+        select day, series, cast(sum(n) as bigint) as n from (
+            select greatest(persons.first_dose_date, samples.start_date) as day,
+                'first_doses' as series, 1 as n
+            from {persons} as persons cross join {marts["samples"]} as samples
+            where persons.first_dose_date <= samples.last_date
+            union all {cases}) as dated
         group by day, series""")
     start = pd.Timestamp(marts.sample.period.start)
     weeks = (pd.to_datetime(days["day"]) - start).dt.days // 7

@@ -1,7 +1,7 @@
 """One sample's part of the marts, and the study's conditions as SQL."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -12,6 +12,8 @@ from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.variables import Kind
+
+_REDATED = {"cohort_followup": "cohort_redated", "person_time": "person_time_checks"}
 
 
 @dataclass(frozen=True)
@@ -36,18 +38,34 @@ class Marts:
     def __getitem__(self, mart: str) -> str:
         """A subquery of the sample's rows."""
         keys = self.keys | {"sample": self.plan.built(self.name)}
-        if keys != self.keys and mart == "cohort_followup":
-            mart = "cohort_redated"
+        if keys != self.keys:
+            mart = _REDATED.get(mart, mart)
         own = " and ".join(f"{key} = {self.literal(value)}" for key, value in keys.items())
         return f"(select * from {self.database.mart(mart)} where {own})"
+
+    @property
+    def records(self) -> str:
+        """A `from` clause of the rows that its models draw on, with their variables."""
+        if not self.sample.is_person_time:
+            return f"{self['cohort_members' if self.sample.is_cohort else 'eligible_tests']} as records"
+        # Under the other dating too, as each outcome has much the same days.
+        own = replace(self, name=self.plan.built(self.name))
+        first = self.literal(self.plan.readers[own.name][0].outcomes[0])
+        return f"(select * from {own['person_time']} as runs where outcome = {first}) as records"
+
+    @property
+    def weight(self) -> str:
+        """How much a row of `records` counts for."""
+        return "person_days" if self.sample.is_person_time else "1"
 
     def query(self, sql: str) -> pd.DataFrame:
         return self.database.query(sql)
 
     def counted(self, source: str, condition: str, among: str = "1 = 1") -> tuple[int, int]:
-        """How many rows meet a condition, of how many."""
+        """How many rows, or person-days, meet a condition, of how many."""
         counts = self.query(f"""
-            select count(case when {condition} then 1 end) as n, count(*) as total
+            select cast(coalesce(sum(case when {condition} then {self.weight} end), 0) as bigint) as n,
+                cast(coalesce(sum({self.weight}), 0) as bigint) as total
             from {source} where {among}""")
         return int(counts["n"].iloc[0]), int(counts["total"].iloc[0])
 
@@ -68,7 +86,7 @@ class Marts:
         )
 
     def column(self, variable: str) -> str:
-        if variable != "date":
+        if variable != "date" or self.sample.is_person_time:
             return variable
         return "time_zero" if self.sample.is_cohort else "index_date"
 

@@ -11,6 +11,8 @@ from vaxstudy.analyses.cohort import Cohort
 from vaxstudy.analyses.covariates import spline_columns
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.analyses.person_time.rates import models as models_of_time
+from vaxstudy.analyses.person_time.runs import PersonTime
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.results.identifiers import MISSING
 from vaxstudy.results.run import Published, Run, plan_of
@@ -35,6 +37,9 @@ def model_frame(
         contrasts = getattr(task.analysis, "contrasts", {})
         _one_of("exposure", level, [*task.levels, *contrasts])
     cell = task.cell(outcome, subgroup, product)
+    if task.study.is_person_time:
+        _one_of("product", product, [ALL])
+        return _for_statsmodels(_of_person_time(task, cell), task)
     if task.study.is_cohort:
         models = list(_in_cohort(run, task, cell, level))
     else:
@@ -69,8 +74,9 @@ def _task(run: Run, study: str, name: str, outcome: str) -> Task[Any]:
         hint = f" It builds on {analysis.of}." if hasattr(analysis, "of") else ""
         raise InputError(f"{name} is fitted on no rows of its own.{hint}")
     _one_of("outcome", outcome, analysis.outcomes)
-    mart = "cohort_members" if rules.is_cohort else "eligible_tests"
-    known = {*run.query(f"from marts.{mart} limit 0"), *rules.covariates, "date"}
+    mart = {"rolling_cohort": "cohort_members", "person_time": "person_time"}
+    columns = run.query(f"from marts.{mart.get(rules.design, 'eligible_tests')} limit 0")
+    known = {*columns, *rules.covariates, "date"}
     terms = zip(analysis.adjust_for, analysis.covariates, strict=True)
     supplied = {"adjust_for": [term for term, variable in terms if variable in known]}
     marts = Marts(Published(run), plan_of(run, study, [name]), analysis.sample)
@@ -107,6 +113,27 @@ def _among_cases(task: Task[Any], cell: Row) -> Iterator[_Model]:
     )
     rows = _with_covariates(frame, "test_id", "person_id", "days", "event", "exposure")
     yield task.levels, _complete(rows)
+
+
+def _of_person_time(task: Task[Any], cell: Row) -> pd.DataFrame:
+    """A Poisson model's cells; or for Cox, `n` persons at risk after `start` and up to `stop`."""
+    time, subgroups = PersonTime(task.marts), task.analysis.subgroups
+    group = cell["subgroup"].partition(":")[0]
+    group = group if group in subgroups else subgroups[0]
+    found = {own["subgroup"]: one for own, one in models_of_time(task, time, cell["outcome"], group)}
+    _one_of("subgroup", cell["subgroup"], [*subgroups, *found])
+    patterns = found[cell["subgroup"]]
+    values = {name.replace(" ", "_"): column for name, column in patterns.values.items()}
+    for name, parts in spline_columns(values, task.analysis.splines, patterns.person_days).items():
+        values |= {f"{name}{_SPLINE}{k}": x for k, x in enumerate(parts, start=1)}
+    frame = pd.DataFrame({"exposure": np.array(time.levels)[patterns.level]} | values)
+    if task.analysis.model == "poisson":
+        counts = {"person_days": patterns.person_days, "events": patterns.events}
+        return frame.assign(**{name: n.astype(np.int64) for name, n in counts.items()})
+    runs = patterns.runs
+    frame = frame.iloc[runs.pattern].assign(start=runs.first, stop=runs.last + 1)
+    both = [frame.assign(event=0, n=runs.persons - runs.events), frame.assign(event=1, n=runs.events)]
+    return pd.concat(both).query("n > 0").reset_index(drop=True)
 
 
 def _in_cohort(run: Run, task: Task[Any], cell: Row, level: str | None) -> Iterator[_Model]:

@@ -11,7 +11,6 @@ from vaxstudy.results.identifiers import FEWEST_PERSONS, IDENTIFIERS, MISSING, R
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.study.analysis import ALL
 from vaxstudy.study.descriptions import PopulationCounts
-from vaxstudy.study.rows import week_anchor
 
 # Any other category may have thousands of values, and is counted over the whole study.
 _OVER_TIME = (ALL, "age_group", "sex")
@@ -63,7 +62,7 @@ def _periods(days: pd.Series, analysis: PopulationCounts, marts: Marts) -> pd.Se
     if analysis.every == "month":
         late = days.dt.day - 1
     else:
-        late = (days - pd.Timestamp(week_anchor(marts.sample))).dt.days % 7
+        late = (days - pd.Timestamp(marts.sample.week_anchor)).dt.days % 7
     return days - pd.to_timedelta(late, unit="D")
 
 

@@ -20,6 +20,8 @@ from vaxstudy.analyses.flags import attach
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.analyses.monitoring import monitor
 from vaxstudy.analyses.odds import odds_ratios
+from vaxstudy.analyses.person_time.rates import rate_ratios
+from vaxstudy.analyses.person_time.runs import PersonTime
 from vaxstudy.findings import Finding
 from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, TableRow
@@ -71,6 +73,7 @@ class _Runner:
     def __init__(self, database: Database, plan: Plan, results: Results) -> None:
         self.database, self.plan, self.study, self.results = database, plan, plan.study, results
         self.cohort = lru_cache(maxsize=1)(lambda sample: Cohort(self.marts(sample)))
+        self.time = lru_cache(maxsize=1)(lambda sample: PersonTime(self.marts(sample)))
 
     def marts(self, sample: str) -> Marts:
         return Marts(self.database, self.plan, sample)
@@ -81,6 +84,7 @@ class _Runner:
         for name in sorted(plan.running, key=lambda name: hasattr(study.analyses[name], "of")):
             progress(f"Fitting {study.name}: {name}")
             self.results.extend(list(self._results(name)))
+        self.time.cache_clear()
         for name in plan.chosen:
             self.results.extend(self._account(name))
         progress(f"Describing {study.name}")
@@ -128,6 +132,8 @@ class _Runner:
         match analysis:
             case OddsRatios():
                 return odds_ratios(Task(name, analysis, marts))
+            case HazardRatios() if self.study.is_person_time:
+                return rate_ratios(Task(name, analysis, marts), self.time(sample))
             case HazardRatios() if not self.study.is_cohort:
                 return hazards.among_cases(Task(name, analysis, marts))
             case HazardRatios():

@@ -75,7 +75,8 @@ def matched(marts: Marts, pool: int = 1) -> set[str]:
 
 def held_fixed(marts: Marts, analysis: OnSample) -> set[str]:
     """The variables within whose values a model of tests compares."""
-    held = adjusted(marts.plan.study, analysis.covariates, analysis.splines)
+    terms = [*analysis.covariates, *getattr(analysis, "strata", [])]
+    held = adjusted(marts.plan.study, terms, analysis.splines)
     held |= {
         name for name, test in marts.sample.population.where.items() if len(test.any_of or ()) == 1
     }

@@ -61,9 +61,10 @@ class _Values:
     def __init__(self, database: Database, study: Study, sample: str, variable: str) -> None:
         self._database = database
         keys = ["person_id"] if study.is_cohort else ["person_id", "test_id"]
+        marts = {"rolling_cohort": "eligible_persons", "person_time": "followed_persons"}
         self._records = f"""(
             select {", ".join(keys)}, cast({database.quoted(variable)} as varchar(10000)) as given
-            from {database.mart("eligible_persons" if study.is_cohort else "eligible_tests")}
+            from {database.mart(marts.get(study.design, "eligible_tests"))}
             where study = {database.literal(study.name)} and sample = {database.literal(sample)}
                 and {database.quoted(variable)} is not null) as records"""
         counted = database.query(f"""

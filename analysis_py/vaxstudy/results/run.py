@@ -154,6 +154,8 @@ class Run:
             raise InputError(f"This run has no study '{study}'. {suggest(study, self.studies)}")
         if sample not in (built := list(samples["sample"][samples["study"] == study])):
             raise InputError(f"This run has no sample '{sample}' of it. {suggest(sample, built)}")
+        if self.studies[study].is_person_time:
+            raise InputError(f"{study} matches nobody. See marts.person_time, or model_frame.")
         mart = "cohort_members" if self.studies[study].is_cohort else "matched_sets"
         self._need_marts(f"Read {mart} there, where study = '{study}' and sample = '{sample}'.")
         members, order = "select * from marts.matched_sets", "is_case desc, test_id"

@@ -8,10 +8,10 @@ shared:
     analysis: [text, The analysis's name in the study file.]
     outcome: [text, The outcome's name in the study file.]
     product: [text, "The product of the first dose under study, or `all` if the analysis is not split by it."]
-    subgroup: [text, "The subgroup, or `all`."]
+    subgroup: [text, "The subgroup, or `all`. A calendar window is one too, as `2025-10-01 to 2025-10-31` or `old:2025-10-01 to 2025-10-31`."]
     exposure: [text, "The exposure level, a cohort's period, or the name of a contrast."]
   effect: &effect
-    ratio: [number, "The odds, hazard or risk ratio."]
+    ratio: [number, "The odds, hazard, rate or risk ratio."]
     ratio_lower: [number, Its lower 95% limit.]
     ratio_upper: [number, Its upper 95% limit.]
     ve: [number, "Vaccine effectiveness in percent: 100 times one minus the ratio."]
@@ -48,7 +48,7 @@ tables:
         - *effect
       p_value: [number, "Two-sided, against a ratio of 1."]
       status: *status
-      measure: [text, "odds_ratio, hazard_ratio, or case_case_ratio, which has no VE."]
+      measure: [text, "odds_ratio, hazard_ratio, rate_ratio, or case_case_ratio, which has no VE."]
       reference: [text, "The level that the exposure is compared with, or a comparator's product."]
       log_ratio_se: [number, The standard error of the log ratio.]
       sets: [count, "Matched sets or pairs in the model. With `dose: latest`, a pair counts for each stretch."]
@@ -57,17 +57,23 @@ tables:
       unexposed_cases: [count, "Cases in the reference level, or events among the controls."]
       exposed_controls: [count, "Controls in this level, or the vaccinated without an event."]
       unexposed_controls: [count, "Controls in the reference level, or those without an event."]
-      records_missing: [count, Records left out because a numeric covariate is missing.]
-      exposed_days: [count, Person-days among the vaccinated.]
-      unexposed_days: [count, Person-days among the controls.]
-      exposed_rate: [number, "Events in 100,000 person-days among the vaccinated."]
-      unexposed_rate: [number, "Events in 100,000 person-days among the controls."]
+      records_missing: [count, "Records, or person-days, left out because a numeric covariate is missing."]
+      exposed_days: [count, "Person-days among the vaccinated, or in this level."]
+      unexposed_days: [count, "Person-days among the controls, or in the reference level."]
+      exposed_rate: [number, "Events in 100,000 of the first, not adjusted."]
+      unexposed_rate: [number, "Events in 100,000 of the second, not adjusted."]
       e_value: [number, How strongly a confounder must bear on both sides to explain the ratio.]
       e_value_limit: [number, The same for the limit nearer to 1.]
       adjusted_for: [text, The covariates in the model.]
       note: [text, "What was left out, changed or skipped, and why."]
       flags: &flags [text, "The codes of the warnings, and of the checks that warn or fail, that concern it."]
       cautions: &cautions [text, What each of those means for it.]
+      rate_difference: [number, "In person_time: this level's rate, less what the model says it would have been in the reference level."]
+      rate_difference_lower: [number, Its lower 95% limit.]
+      rate_difference_upper: [number, Its upper 95% limit.]
+      most_at_risk: [count, "In person_time: the most persons at risk on one day, in the smaller of the two levels. A release goes by it."]
+      from_date: [date, The first day of its calendar window. Null for the whole period.]
+      to_date: [date, The last.]
 
   analyses:
     description: One row per analysis asked for, in the study's order.
@@ -83,13 +89,13 @@ tables:
     description: One row per sample.
     columns:
       <<: *sample
-      design: [text, "test_negative, case_case or rolling_cohort."]
+      design: [text, "test_negative, case_case, rolling_cohort or person_time."]
       seed: [whole, The seed of its draws.]
       start_date: [date, Its first day.]
       last_date: [date, Its last day.]
       extraction_date: [date, "The date given for the extract, or else the latest sample date."]
       sets: [count, Matched sets or pairs.]
-      members: [count, Their members.]
+      members: [count, "Their members, or the persons followed."]
       fingerprint: [text, Equal for two runs just when they matched the same records alike.]
 
   attrition:
@@ -101,7 +107,7 @@ tables:
       removed: [count, Records that leave.]
       remaining: [count, Records left after it.]
       code: [text, "A short, stable name for the rule."]
-      unit: [text, "What is counted: tests, or a cohort's persons."]
+      unit: [text, "What is counted: tests, a cohort's persons, or person_days."]
 
   findings:
     description: >
@@ -129,6 +135,8 @@ tables:
       One row per variable, and per level of a category, comparing two groups. Before and after
       matching they are cases and controls, or the vaccinated and their controls. At the stage
       `unmatched` they are the cases or vaccinated who were matched, and those who were not.
+      In person_time the one stage is `before`: persons on entry, by whether they have a dose
+      under study by their last eligible day.
     columns:
       <<:
         - *sample
@@ -168,7 +176,7 @@ tables:
       One row per week and series that has any record. Eligible tests are split into
       vaccinated_cases, unvaccinated_cases, vaccinated_controls and unvaccinated_controls. A cohort
       has first_doses in its population (earlier ones fall in the first week), and vaccinated_cases
-      and unvaccinated_cases of its first outcome among the pairs. Only doses under study count.
+      and unvaccinated_cases of its first outcome, among the pairs if it has any. Only doses under study count.
     columns:
       <<: *sample
       week: [date, The week's first day.]
@@ -182,7 +190,7 @@ tables:
       test:
         - text
         - >
-          interaction, proportional_hazards, or, for estimates compared across subgroups,
+          interaction, proportional_hazards, overdispersion, or, for estimates compared across subgroups,
           regression_slope (against 1), regression_intercept (against 0) and mann_whitney.
       statistic: [number, "Chi-squared, U, or the regression's coefficient."]
       lower: [number, A coefficient's lower 95% limit.]

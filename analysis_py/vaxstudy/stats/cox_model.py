@@ -44,7 +44,8 @@ def cox(
     one = rows.example
     x, is_event, counts = design.matrix(one), design.response[one], rows.total(data.weights)
     tally = tally_events(x, is_event, counts)
-    model = CoxLikelihood(design.names, x, is_event, counts, first[one], last[one], moment, ties)
+    sets = RiskSets(first[one], last[one], len(moment))
+    model = CoxLikelihood(design.names, x, is_event, counts, sets, last[one], moment, ties)
     fit = CoxFit(find_optimum(model, counts[None], firth), design, tally, data.clusters(rows))
     fit.follow_up = data
     return fit
@@ -93,7 +94,7 @@ class CoxLikelihood(Likelihood):
         x: np.ndarray,
         is_event: np.ndarray,
         weights: np.ndarray,
-        first: np.ndarray,
+        risk_sets: RiskSets,
         last: np.ndarray,
         moment: np.ndarray,
         ties: str,
@@ -103,7 +104,7 @@ class CoxLikelihood(Likelihood):
         self.x, self.moment, self.is_efron = x, moment, ties == "efron"
         self.events = np.flatnonzero(is_event)
         self.event_x, self.event_time = np.asfortranarray(x[self.events]), last[self.events]
-        self.risk_sets = RiskSets(first, last, len(moment))
+        self.risk_sets = risk_sets
 
     def _by_time(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.event_time, values, len(self.moment))
@@ -134,6 +135,11 @@ class CoxLikelihood(Likelihood):
         total[self.events] -= relief[self.event_time]
         total *= risk
         return total
+
+    def expected(self, params: np.ndarray) -> np.ndarray:
+        """Each row's expected events."""
+        sums = self.sums(params, self.weights)
+        return self.weights * self._exposure(sums.risk, *sums.hazard)
 
     def moments(
         self, sums: Sums, weights: np.ndarray, g: np.ndarray

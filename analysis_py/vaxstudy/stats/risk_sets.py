@@ -15,7 +15,10 @@ from scipy import sparse
 class RiskSets:
     """Row i is at risk at the event times numbered `first[i]` to `last[i]`, of `size` in all."""
 
-    def __init__(self, first: np.ndarray, last: np.ndarray, size: int) -> None:
+    def __init__(
+        self, first: np.ndarray, last: np.ndarray, size: int, units: sparse.sparray | None = None
+    ) -> None:
+        """With `units`, row i holds `units[i, j]` copies of unit j, and values are by unit."""
         self.size = size
         level = np.frexp((first ^ last) | 1)[1] - 1
         reach = np.full(int(level.max(initial=0)) + 1, -1)
@@ -32,6 +35,8 @@ class RiskSets:
         self._scatter = sparse.csc_array(
             (np.ones(2 * rows), slots, np.arange(0, 2 * rows + 1, 2)), (spare + 1, rows)
         )
+        if units is not None:
+            self._scatter = self._scatter @ units
 
     def _levels(self, table: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Views of each level's slots: all, left half-blocks, and right half-blocks reversed."""

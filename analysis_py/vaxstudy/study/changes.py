@@ -3,55 +3,50 @@
 A day too many costs only time, since neighbouring spells in one stratum are joined again.
 """
 
-import math
 from collections.abc import Iterator
-from datetime import date, timedelta
 from typing import Any
 
+from vaxstudy.study import profiles
 from vaxstudy.study.conditions import Test
+from vaxstudy.study.edges import edge_days, edges
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import Sample
-from vaxstudy.study.variables import OF_CALENDAR
-from vaxstudy.study.windows import OPEN_END
+from vaxstudy.study.windows import OPEN_END, each_window
 
 Row = dict[str, Any]
 DOSES, POSITIVES, RECORDS = "#dose", "#any_positive", "earlier_records"
 """The covariates whose records move the built-in variables."""
-_OLDEST, _DAY = 150, timedelta(days=1)
+_OLDEST = 150
 
 
-def changes(plan: Plan, sample: Sample) -> list[Row]:
+def changes(plan: Plan, of: str) -> list[Row]:
+    sample = plan.sample(of)
     if not sample.is_cohort:
         return []
     matched = [*sample.factors, *sample.matching.within.widths]
     rows = [row for name in matched for row in _of_variable(plan, sample, name, None)]
     tests = [*sample.population.where.items(), *sample.dose_condition.items()]
     tests += [(name, Test(known=True)) for name in sample.population.complete]
+    if sample.is_person_time:
+        rows += _of_person_time(plan, of)
+        levels = map(plan.study.levels, plan.groupings(plan.readers[of]))
+        tests += [pair for one in levels for _, w in each_window(one) for pair in w.where.items()]
     for name, test in tests:
-        if name in OF_CALENDAR and plan.is_built_in(name):
-            rows += [{"fixed_date": day} for day in _edge_days(name, test)]
+        if profiles.is_of_calendar(plan, name):
+            rows += [{"fixed_date": day} for day in edge_days(name, test)]
         else:
-            rows += _of_variable(plan, sample, name, _edges(test))
+            rows += _of_variable(plan, sample, name, edges(test))
     return [dict(row) for row in dict.fromkeys(tuple(row.items()) for row in rows)]
 
 
-def _edges(test: Test) -> list[int]:
-    """The whole numbers that pass differently from the one before."""
-    edges = [int(value) + step for value in test.values if value.isdecimal() for step in (0, 1)]
-    edges += [math.ceil(test.min)] if isinstance(test.min, float) else []
-    edges += [math.floor(test.max) + 1] if isinstance(test.max, float) else []
-    return [edge for edge in edges if 0 < edge < OPEN_END]
-
-
-def _edge_days(name: str, test: Test) -> Iterator[date]:
-    if isinstance(test.min, date):
-        yield test.min
-    if isinstance(test.max, date) and test.max < date.max:
-        yield test.max + _DAY
-    for value in test.values:
-        first = date.fromisoformat(f"{value}-01" if name == "month" else value)
-        yield first
-        yield (first + 31 * _DAY).replace(day=1) if name == "month" else first + 7 * _DAY
+def _of_person_time(plan: Plan, name: str) -> Iterator[Row]:
+    sample = plan.sample(name)
+    for one in profiles.variables(plan, name):
+        yield from _of_variable(plan, sample, one, profiles.steps(plan, name, one))
+    ages = sample.population.ages
+    if ages.at == "index":
+        yield from _of_variable(plan, sample, "age", edges(Test(min=ages.min or 0, max=ages.max)))
+    yield from ({"fixed_date": call.called} for call in sample.population.call_calendar)
 
 
 def _of_variable(plan: Plan, sample: Sample, name: str, edges: list[int] | None) -> Iterator[Row]:
@@ -77,7 +72,7 @@ def _of_variable(plan: Plan, sample: Sample, name: str, edges: list[int] | None)
 
 
 def _ages(sample: Sample, name: str, edges: list[int] | None) -> Iterator[int]:
-    if name != "age_months" and sample.matching.age_at == "start":
+    if name != "age_months" and sample.holds_age:
         return
     ages, unit = sample.population.ages, 1 if name == "age_months" else 12
     oldest = 12 * (_OLDEST if ages.max is None or ages.at == "start" else ages.max + 1)

@@ -7,6 +7,7 @@ from vaxstudy.study.sample import Design
 SOUND = "#sound"
 """After a sample's name: that sample under format 2's rules. No name of a user's has a #."""
 _TESTS: tuple[Design, ...] = ("test_negative", "case_case")
+_COHORT: tuple[Design, ...] = ("rolling_cohort", "person_time")
 
 
 class Default(NamedTuple):
@@ -20,9 +21,9 @@ DEFAULTS = {
     "controls.may_be_cases": Default(False, True, ("test_negative",)),
     "controls.while_at_risk": Default(False, True, ("test_negative",)),
     "vaccines.other_products": Default("never", "not_before_test", _TESTS),
-    "vaccines.missing_doses": Default("renumber", "exclude", (*_TESTS, "rolling_cohort")),
-    "tests.prior_infection.min_days_before": Default(1, 90, (*_TESTS, "rolling_cohort")),
-    "episode.new_only": Default(False, True, ("rolling_cohort",)),
+    "vaccines.missing_doses": Default("renumber", "exclude", (*_TESTS, *_COHORT)),
+    "tests.prior_infection.min_days_before": Default(1, 90, (*_TESTS, *_COHORT)),
+    "episode.new_only": Default(False, True, _COHORT),
     "matching.age_at": Default("start", "index", ("rolling_cohort",)),
 }
 # A missing dose is a fault of the data, with a finding of its own.

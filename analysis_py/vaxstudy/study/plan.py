@@ -97,7 +97,8 @@ class Plan:
             population = rules(base.sample).population
             named = self.available([*population.where, *population.complete])
             if others := [name for name in named if not self._is_of_persons(name)]:
-                where = "matches have" if self.study.is_cohort else "tests have"
+                has = {"rolling_cohort": "matches", "person_time": "days"}
+                where = f"{has.get(self.study.design, 'tests')} have"
                 return f"The population is defined by {', '.join(others)}, which only {where}."
         return None
 
@@ -181,8 +182,13 @@ class Plan:
             wheres += self._crossings(analysis)
         return wheres
 
+    def groupings(self, analyses: Sequence[OnSample]) -> list[str]:
+        """Those to build for one sample's analyses. The main one decides which tests are in."""
+        main = [] if self.study.is_person_time else [MAIN]
+        return list(dict.fromkeys([*main, *(analysis.grouping for analysis in analyses)]))
+
     def _crossings(self, analysis: OnSample) -> list[Where]:
-        levels = (self.study.levels(grouping) for grouping in {MAIN, analysis.grouping})
+        levels = map(self.study.levels, self.groupings([analysis]))
         return [window.where for one in levels for _, window in each_window(one) if window.where]
 
     def named(self, sample: str) -> set[str]:
@@ -208,7 +214,7 @@ class Plan:
         return frozenset(
             name
             for name, own in study.covariates.items()
-            if study.is_cohort and not (own.of or own.days_since or name in decisive)
+            if study.is_paired and not (own.of or own.days_since or name in decisive)
         )
 
     def counts_admissions(self, sample: str) -> bool:

@@ -26,6 +26,8 @@ from vaxstudy.study.variable_checks import check_condition, check_variables
 from vaxstudy.study.variables import BUILT_IN, OF_CASES, OF_HISTORY, OF_TESTS, RESERVED
 from vaxstudy.study.window_checks import check_windows
 
+_NEEDS_PAIRS = "this needs matched records, and a person_time study has none."
+
 
 def check_bases(study: Study) -> None:
     """First of all, since an analysis's sample follows from what it builds on."""
@@ -59,7 +61,7 @@ def check_hypothesis(study: Study, at: Place, hypothesis: Hypothesis) -> None:
         name: analysis
         for name, analysis in study.analyses.items()
         if isinstance(analysis, HazardRatios | OddsRatios)
-        and (study.is_cohort or analysis.model == "conditional_logistic")
+        and (study.is_paired or analysis.model == "conditional_logistic")
         and ALL in analysis.subgroups
     }
     known((*at, "analysis"), "matched analysis of everyone", [hypothesis.analysis], matched)
@@ -100,7 +102,7 @@ def _check_names(study: Study) -> None:
     for block, names in taken.items():
         for name in set(names) & set(getattr(study, block)):
             raise BadReference((block, name), f"the name '{name}' is taken: choose another.")
-    unread = ["groupings"] if study.is_cohort else ["nested_periods"]
+    unread = ["groupings"] if study.is_paired else ["nested_periods"]
     for block in unread:
         refuse(getattr(study, block), (block,), f"this has no meaning in a {study.design} study.")
     lists = [*starter_systems(), *study.code_lists]
@@ -111,9 +113,9 @@ def _check_names(study: Study) -> None:
 
 def _check_sample(study: Study, sample: Sample, at: Place) -> None:
     refuse(
-        sample.is_cohort != study.is_cohort,
+        sample.design != study.design and (sample.is_cohort or study.is_cohort),
         (*at, "design"),
-        "a study is a cohort in all its samples or in none.",
+        "a study is a cohort in all its samples or in none, and of one design.",
     )
     products = [*(sample.vaccines.products or []), *sample.vaccines.min_days_to_second_dose]
     if sample.comparator:
@@ -126,6 +128,8 @@ def _check_sample(study: Study, sample: Sample, at: Place) -> None:
 def _check_derived(study: Study, at: Place, analysis: Derived) -> None:
     base = study.analyses[analysis.of]
     assert isinstance(base, OddsRatios | HazardRatios)
+    is_of_pairs = isinstance(analysis, Characteristics | Misclassification)
+    refuse(is_of_pairs and study.is_person_time, (*at, "model"), _NEEDS_PAIRS)
     if isinstance(analysis, Characteristics):
         outcomes, levels = analysis.outcomes or [], analysis.levels or []
         known((*at, "outcomes"), f"outcome of {analysis.of}", outcomes, base.outcomes)
@@ -142,7 +146,7 @@ def _check_derived(study: Study, at: Place, analysis: Derived) -> None:
             )
             refuse(is_wrong, (*at, "by"), f"'{name}' is not a category of persons.")
     if isinstance(analysis, RepeatedMatchings):
-        is_drawn = study.is_cohort or base.model == "conditional_logistic"
+        is_drawn = study.is_paired or base.model == "conditional_logistic"
         is_drawn &= study.sample(base.sample).matching.controls_per_case != "all"
         refuse(not is_drawn, (*at, "of"), "this analysis does not depend on a draw of matches.")
     if isinstance(analysis, Misclassification):
@@ -199,6 +203,7 @@ def _check_odds(study: Study, at: Place, analysis: OddsRatios) -> None:
 def _check_follow_up(study: Study, at: Place, analysis: OnSample) -> list[str]:
     """Returns the further periods that the analysis names."""
     selection = analysis.select_confounders if isinstance(analysis, HazardRatios) else None
+    _check_person_time(study, at, analysis)
     is_for_cohort = not isinstance(analysis, HazardRatios) or analysis.by_product or selection
     refuse(is_for_cohort and not study.is_cohort, at, "this is an analysis of a cohort.")
     is_crude = isinstance(analysis, Risks | CodeValidation)
@@ -206,6 +211,23 @@ def _check_follow_up(study: Study, at: Place, analysis: OnSample) -> list[str]:
     is_whole = isinstance(analysis, CodeValidation)
     refuse(is_whole and analysis.levels, (*at, "levels"), "this takes the whole of follow-up.")
     return [selection.in_period] if selection else []
+
+
+def _check_person_time(study: Study, at: Place, analysis: OnSample) -> None:
+    model = getattr(analysis, "model", None)
+    if not study.is_person_time:
+        refuse(model == "poisson", (*at, "model"), "this needs `design: person_time`.")
+        for key in ("strata", "every"):
+            refuse(getattr(analysis, key, None), (*at, key), "this needs `design: person_time`.")
+        return
+    refuse(model not in ("poisson", "cox"), (*at, "model"), f"{_NEEDS_PAIRS} Use poisson or cox.")
+    assert isinstance(analysis, HazardRatios)
+    refuse(analysis.select_confounders, (*at, "select_confounders"), _NEEDS_PAIRS)
+    refuse(
+        analysis.by_product,
+        (*at, "by_product"),
+        "the undosed have no product. Give each its own level, such as `{dose: 2, product: P}`.",
+    )
 
 
 def _check_outcome(study: Study, at: Place, name: str, is_for_odds: bool) -> None:

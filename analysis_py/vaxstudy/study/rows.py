@@ -5,7 +5,8 @@ from datetime import date
 from itertools import count, product
 from typing import Any
 
-from vaxstudy.study.analysis import ALL, MAIN, OnSample
+from vaxstudy.study import profiles
+from vaxstudy.study.analysis import ALL, OnSample
 from vaxstudy.study.changes import changes
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.descriptions import PopulationCounts
@@ -26,7 +27,6 @@ Row = dict[str, Any]
 Windows = dict[str, tuple[str, str, Window]]
 """Each with its grouping and level, by the section of its condition."""
 _MOST_DOSES = 50
-_WEEK_STARTS = {"sunday": date(2021, 1, 3), "monday": date(2021, 1, 4)}
 
 
 def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[str, list[Row]]:
@@ -35,7 +35,7 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
     for plan in plans:
         for name, analyses in plan.readers.items():
             sample, key = plan.sample(name), {"sample_id": next(numbers)}
-            moves = changes(plan, sample)
+            moves = changes(plan, name)
             windows = _windows(plan, analyses)
             own = {
                 "study": plan.study.name,
@@ -44,6 +44,7 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
                 "undosed": plan.study.undosed,
                 "extracted": extracted,
                 "counts_admissions": plan.counts_admissions(name),
+                "first_outcome": analyses[0].outcomes[0],
                 "has_changes": bool(moves or sample.comparator),
             }
             parts: dict[str, Iterable[Row]] = {
@@ -53,16 +54,17 @@ def compile_rows(plans: Iterable[Plan], extracted: date | None = None) -> dict[s
                     | caliper_settings(plan, sample)
                     | _disease(plan, name, histories)
                 ],
-                "factors": factor_rows(plan, sample),
+                "factors": factor_rows(plan, name),
                 "filters": filter_rows(plan, _conditions(plan, name, windows)),
                 "changes": moves,
+                "calendar": profiles.calendar(plan, name),
                 "products": _products(sample),
                 "calls": _calls(sample),
                 "passes": _passes(sample),
                 "bands": band_rows(plan, name),
                 "counted": _counted(plan, name),
                 "windows": _window_rows(sample, windows),
-                "outcomes": _outcomes(plan, analyses),
+                "outcomes": [*_outcomes(plan, analyses), *_checked_outcomes(plan, name)],
                 "covariates": covariate_rows(plan, name),
                 "codes": _codes(plan),
             }
@@ -75,12 +77,6 @@ def covariates_of(plan: Plan, analyses: Iterable[OnSample]) -> list[str]:
     """The tallied covariates that these analyses use or describe, and the data can supply."""
     used = {*plan.study.describe, *(name for one in analyses for name in one.covariates)}
     return plan.available([name for name in plan.study.covariates if name in used & plan.tallied])
-
-
-def week_anchor(sample: Sample) -> date:
-    """A day on which one of its weeks starts."""
-    start = sample.week_starts
-    return start if isinstance(start, date) else _WEEK_STARTS[start]
 
 
 def _words(words: Iterable[str] | None) -> str | None:
@@ -98,7 +94,7 @@ def _settings(sample: Sample) -> Row:
         "start_date": sample.period.start,
         "end_date": sample.period.end,
         "days_before_extraction": sample.period.days_before_extraction,
-        "week_starts_on": week_anchor(sample),
+        "week_starts_on": sample.week_anchor,
         "min_age": ages.min,
         "max_age": ages.max,
         "age_is_at_start": ages.at == "start",
@@ -114,7 +110,7 @@ def _settings(sample: Sample) -> Row:
         "follow_up_days": sample.follow_up_days,
         "is_dated_by_onset": tests.index_date == "onset",
         "controls_at_random": sample.controls.choose == "random",
-        "holds_age": matching.age_at == "start",
+        "holds_age": sample.holds_age,
         "test_types": _words(tests.types),
         "ignored_reasons": _words(tests.ignore_reasons),
         "same_day_conflict": tests.same_day_conflict,
@@ -206,7 +202,7 @@ def _counted(plan: Plan, sample: str) -> Iterator[Row]:
 
 
 def _windows(plan: Plan, analyses: list[OnSample]) -> Windows:
-    groupings = dict.fromkeys([MAIN, *(analysis.grouping for analysis in analyses)])
+    groupings = plan.groupings(analyses)
     every = ((name, *one) for name in groupings for one in each_window(plan.study.levels(name)))
     return {f"window {number}": one for number, one in enumerate(every, start=1)}
 
@@ -215,7 +211,7 @@ def _window_rows(sample: Sample, windows: Windows) -> Iterator[Row]:
     first = sample.vaccines.study_dose
     for section, (grouping, level, window) in windows.items():
         doses = [(window.doses.start, window.doses[-1])]
-        if window.is_latest and sample.is_cohort:  # Each dose starts a stretch.
+        if window.is_latest and sample.is_paired:  # Each dose starts a stretch.
             doses = [(dose, dose) for dose in range(first, first + _MOST_DOSES)]
         for (low, high), schedule in product(doses, sorted(window.endings(first) or [()])):
             yield {
@@ -252,6 +248,13 @@ def _outcomes(plan: Plan, analyses: list[OnSample]) -> Iterator[Row]:
             yield row
             if name in followed and plan.study.can_be_redated(name):
                 yield row | {"dated_by_test": not row["dated_by_test"], "is_redated": True}
+
+
+def _checked_outcomes(plan: Plan, name: str) -> Iterator[Row]:
+    if profiles.checks_testing(plan, name):
+        # As for an outcome that is dated by its test, an infection ends follow-up.
+        flags = dict.fromkeys(["dated_by_test", "is_followed", "is_redated"], True)
+        yield {"outcome": profiles.NEGATIVE, "event": "negative_test"} | flags
 
 
 def _codes(plan: Plan) -> Iterator[Row]:

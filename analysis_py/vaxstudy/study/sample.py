@@ -10,7 +10,7 @@ from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.section import Name, Section
 from vaxstudy.study.windows import Product, Products
 
-Design = Literal["test_negative", "case_case", "rolling_cohort"]
+Design = Literal["test_negative", "case_case", "rolling_cohort", "person_time"]
 TestType = Literal["pcr", "antigen", "serology"]
 TestTypes = Annotated[list[TestType], Field(min_length=1)]
 Reason = Literal[
@@ -81,7 +81,7 @@ class Population(Section):
     enrolled_by: date | None = None
     """Cohort: `enrol_start` is on or before this date."""
     without_earlier_positive: bool = False
-    """Cohort: neither member has a positive test before time zero."""
+    """Cohort: no positive test before time zero; in `person_time`, before the study's start."""
     call_calendar: list[Call] = []
     """Cohort: a person can enter only once their birth cohort has been called."""
 
@@ -103,7 +103,7 @@ class Vaccines(Section):
     """Whether a dose of another product excludes the person, or only their tests from then on.
     In format 2 the default is `not_before_test`."""
     max_doses: PositiveInt | None = None
-    """Drop a selected test that comes on or after a further dose."""
+    """Drop a selected test, or a day of `person_time`, on or after a further dose."""
     min_days_to_second_dose: dict[Product, PositiveInt] = {}
     """By the product of dose 1. A shorter gap excludes the person."""
     counted_from: date | None = None
@@ -301,7 +301,20 @@ class Sample(Section):
 
     @property
     def is_cohort(self) -> bool:
+        """Whether it follows persons, in pairs or not. The other designs compare tests."""
+        return self.design in _COHORT
+
+    @property
+    def is_paired(self) -> bool:
         return self.design == "rolling_cohort"
+
+    @property
+    def is_person_time(self) -> bool:
+        return self.design == "person_time"
+
+    @property
+    def holds_age(self) -> bool:
+        return self.matching.age_at == "start" and not self.is_person_time
 
     @property
     def has_earlier_doses(self) -> bool:
@@ -313,6 +326,12 @@ class Sample(Section):
         """Only those who have had the doses before the one under study are in."""
         before = self.vaccines.study_dose - 1
         return {"earlier_doses": Test(min=before)} if before else {}
+
+    @property
+    def week_anchor(self) -> date:
+        """A day on which one of its weeks starts."""
+        start = self.week_starts
+        return start if isinstance(start, date) else date(2021, 1, 4 if start == "monday" else 3)
 
     @property
     def age_cuts(self) -> list[int]:
@@ -343,7 +362,8 @@ class Sample(Section):
             if name:
                 value, default = getattr(value, name), getattr(default, name)
             if value != default and self.design not in designs:
-                raise ValueError(f"`{key}` has no meaning in a {self.design} study: remove it.")
+                cure = _INSTEAD.get(key, "remove it") if self.is_person_time else "remove it"
+                raise ValueError(f"`{key}` has no meaning in a {self.design} study: {cure}.")
         if self.design == "case_case" and not (self.cases.where and self.controls.where):
             raise ValueError("a case_case study needs `cases.where` and `controls.where`.")
         if "birth_cohort" in self.factors and not self.birth_cohorts:
@@ -353,7 +373,7 @@ class Sample(Section):
     @model_validator(mode="after")
     def _arms_can_be_matched(self) -> Self:
         is_free = self.comparator or self.matching.replacement
-        if self.is_cohort and self.matching.within.widths and not is_free:
+        if self.is_paired and self.matching.within.widths and not is_free:
             raise ValueError(
                 "in a cohort, `matching.within` needs `matching.replacement: true` or a "
                 "`comparator`. Otherwise match exactly on bands, such as a covariate "
@@ -367,19 +387,26 @@ class Sample(Section):
         return self
 
 
-_COHORT, _TESTS = ("rolling_cohort",), ("test_negative", "case_case")
+_PAIRS, _TESTS = ("rolling_cohort",), ("test_negative", "case_case")
+_COHORT = (*_PAIRS, "person_time")
+_INSTEAD = {
+    "matching": "put its factors under an analysis's `adjust_for` or `strata`",
+    "comparator": "give each product a level of `exposure`, and make one the `reference`",
+    "follow_up_days": "end the windows with `days`",
+}
 _READ_BY: dict[str, tuple[str, ...]] = {
+    "matching": (*_PAIRS, *_TESTS),
     "population.enrolled_by": _COHORT,
     "population.without_earlier_positive": _COHORT,
     "population.call_calendar": _COHORT,
-    "matching.replacement": _COHORT,
-    "matching.second_pool": _COHORT,
-    "matching.age_at": _COHORT,
-    "comparator": _COHORT,
-    "follow_up_days": _COHORT,
+    "matching.replacement": _PAIRS,
+    "matching.second_pool": _PAIRS,
+    "matching.age_at": _PAIRS,
+    "comparator": _PAIRS,
+    "follow_up_days": _PAIRS,
     "matching.controls_per_case": _TESTS,
     "vaccines.other_products": _TESTS,
-    "vaccines.max_doses": _TESTS,
+    "vaccines.max_doses": (*_TESTS, "person_time"),
     "tests.same_day_conflict": _TESTS,
     "tests.index_date": _TESTS,
     "episode.until_study_end": _TESTS,

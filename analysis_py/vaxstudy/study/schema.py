@@ -3,7 +3,7 @@
 from functools import cached_property, reduce
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from vaxstudy.study.analysis import (
     MAIN,
@@ -106,9 +106,9 @@ class Study(Sample):
     """What those with no dose under study are called. Or a level of `exposure` to compare with, and
     then they are the level `unvaccinated`."""
     nested_periods: Levels = {}
-    """Cohort: further periods, which can overlap the others."""
+    """Matched cohort: further periods, which can overlap the others."""
     groupings: dict[Name, Grouping] = {}
-    """Other ways to group the exposure of the same matched sets."""
+    """Other ways to group the exposure of the same matched sets, or of `person_time`."""
     outcomes: dict[Name, Outcome] = {"infection": Outcome()}
     subgroups: dict[Name, Where] = {}
     covariates: dict[Name, Covariate] = {}
@@ -124,10 +124,12 @@ class Study(Sample):
 
     @field_validator("analyses")
     @classmethod
-    def _own_samples(cls, analyses: dict[str, Any]) -> dict[str, Any]:
+    def _own_samples(cls, analyses: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        # Another grouping cuts person-time elsewhere, and a sample must count each day once.
+        is_cut = info.data.get("design") == "person_time"
         return {
             name: one.model_copy(update={"sample": one.sample + UNDER_RULES_OF + name})
-            if isinstance(one, OnSample) and one.rules
+            if isinstance(one, OnSample) and (one.rules or (is_cut and one.grouping != MAIN))
             else one
             for name, one in analyses.items()
         }
@@ -135,7 +137,11 @@ class Study(Sample):
     @property
     def sample_names(self) -> list[str]:
         """`main`, the further samples, and those that analyses make with their own `rules`."""
-        ruled = (self.base(name) for name, a in self.analyses.items() if getattr(a, "rules", None))
+        ruled = (
+            self.base(name)
+            for name, one in self.analyses.items()
+            if getattr(one, "rules", None) or UNDER_RULES_OF in getattr(one, "sample", "")
+        )
         return [MAIN, *self.samples, *(base.sample for base in ruled if base)]
 
     def changes(self, sample: str) -> list[dict[str, Any]]:

@@ -31,17 +31,30 @@ class Selection(Section):
 
 
 class HazardRatios(OnFollowUp):
-    """Hazard ratios: by period in a cohort, or by status at the test among cases."""
+    """Hazard or rate ratios: by period in a matched cohort, by each day's exposure in
+    `person_time`, or by status at the test among cases."""
 
-    model: Literal["cox", "flexible_parametric"]
+    model: Literal["cox", "flexible_parametric", "poisson"]
     df: Degrees = 3
     """The most degrees of freedom of a flexible model's baseline."""
     select_confounders: Selection | None = None
+    strata: Names = []
+    """`person_time`: each combination of these has a baseline of its own."""
+    every: Literal["week", "month"] | Annotated[int, Field(ge=2, le=3660)] | None = None
+    """`person_time`: also estimate in each successive week, month, or so many days."""
+    quasi: bool = False
+    """Poisson: widen the intervals by the overdispersion."""
+
+    @property
+    def variables(self) -> list[str]:
+        return self.strata
 
     @model_validator(mode="after")
     def _options_apply(self) -> Self:
-        if self.model == "cox" and "df" in self.model_fields_set:
-            raise ValueError("a Cox model has no `df`.")
+        if self.model != "flexible_parametric" and "df" in self.model_fields_set:
+            raise ValueError(f"a {self.model.title()} model has no `df`.")
+        if self.quasi and self.model != "poisson":
+            raise ValueError("`quasi` needs `model: poisson`.")
         if self.select_confounders and not self.adjust_for:
             raise ValueError("`select_confounders` chooses from `adjust_for`, which is empty.")
         return self

@@ -20,6 +20,7 @@ from vaxstudy.study.variables import (
     BUILT_IN,
     NO_PRODUCT,
     OF_CASES,
+    OF_COUNTS,
     OF_HISTORY,
     OF_PERSONS,
     OF_TESTS,
@@ -47,11 +48,12 @@ def check_variables(study: Study, lookup: Lookup | None = None) -> None:
         if covariate.of:
             refuse(about(covariate.of).kind == "date", at, "band the days since it, not a date.")
         refuse(
-            covariate.at == "dose2" and (not study.is_cohort or study_dose > 1),
+            covariate.at == "dose2" and (not study.is_paired or study_dose > 1),
             at,
             "`at: dose2` is for a cohort whose time zero is dose 1.",
         )
-        own = ("dose",) if study.is_cohort else ("positive_test", "negative_test")
+        own = ["dose"] * study.is_cohort + ["admission"] * study.is_person_time
+        own += ["positive_test", "negative_test"] * (not study.is_paired)
         refuse(
             covariate.include_index_day and covariate.kind in own,
             at,
@@ -75,7 +77,7 @@ def _numbers(study: Study) -> list[tuple[Place, str]]:
 
 def _check_place(study: Study, place: Place, name: str) -> None:
     problem = f"'{name}' cannot be a variable. Map the column to another name under `input`."
-    refuse(name in RESERVED, place, problem)
+    refuse(name in RESERVED or (study.is_person_time and name in OF_COUNTS), place, problem)
     refuse(
         "matching" in place and name in OF_CASES, place, f"only cases have a {name} to match on."
     )

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from vaxstudy.study import profiles
 from vaxstudy.study.changes import DOSES, POSITIVES, RECORDS, changes
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.covariates import NEVER, Covariate, bands
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import MOST_CALIPERS, Sample
-from vaxstudy.study.variables import FLAG, OF_CALENDAR
+from vaxstudy.study.variables import FLAG
 from vaxstudy.study.windows import OPEN_END
 
 Row = dict[str, Any]
@@ -30,7 +31,7 @@ def covariate_rows(plan: Plan, name: str) -> Iterator[Row]:
     # Counting them is dear, so a cohort does it only if asked.
     if plan.study.is_cohort and RECORDS in plan.named(name):
         yield _of_records(RECORDS, "record", "column")
-    marked = {row.get("covariate") for row in changes(plan, plan.sample(name))}
+    marked = {row.get("covariate") for row in changes(plan, name)}
     yield from (_of_records(one, one[1:], "changes") for one in (DOSES, POSITIVES) if one in marked)
 
 
@@ -70,6 +71,10 @@ def band_rows(plan: Plan, name: str) -> Iterator[Row]:
                 low, high = low or -_LARGEST, _LARGEST if high == OPEN_END else high
                 label = FLAG[number] if plan.study.covariate(one).is_flag else label
             yield {"variable": one, "low": low, "high": high, "label": label}
+    for one in profiles.variables(plan, name) if sample.is_person_time else ():
+        starts = profiles.steps(plan, name, one) or []
+        for low, high, _ in bands(starts) if starts else []:
+            yield {"variable": f"steps of {one}", "low": low, "high": high, "label": str(low)}
 
 
 def filter_rows(plan: Plan, sections: dict[str, Where]) -> Iterator[Row]:
@@ -97,14 +102,17 @@ def _operator(test: Test) -> str:
 
 def _can_differ(plan: Plan, sample: Sample, name: str) -> bool:
     """The two members of a pair share their day."""
-    return not (sample.is_cohort and name in OF_CALENDAR and plan.is_built_in(name))
+    return not (sample.is_cohort and profiles.is_of_calendar(plan, name))
 
 
 def _ticks(plan: Plan, sample: Sample, name: str) -> bool:
     return sample.is_cohort and plan.variable(name).is_days_since
 
 
-def factor_rows(plan: Plan, sample: Sample) -> Iterator[Row]:
+def factor_rows(plan: Plan, of: str) -> Iterator[Row]:
+    sample = plan.sample(of)
+    if sample.is_person_time:
+        yield from ({"pool": 0, "variable": name} for name in profiles.variables(plan, of))
     for pool, factors in enumerate((sample.matching.exact, sample.matching.second_pool), start=1):
         for name in dict.fromkeys(factors or []):
             if _can_differ(plan, sample, name):

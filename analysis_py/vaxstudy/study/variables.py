@@ -97,6 +97,8 @@ _RESERVED = """
     is_enrolled is_of_a_panel is_dated_by_onset
 """
 RESERVED = frozenset(_RESERVED.split())
+# Those of person-time alone, which other designs have always been free to use.
+OF_COUNTS = ("profile", "profile_id", "last_date", "persons", "person_days", "events", "entered_on")
 
 
 def variable(name: str, numbers: frozenset[str] = frozenset()) -> Variable:

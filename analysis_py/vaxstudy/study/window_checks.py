@@ -21,7 +21,7 @@ def _check_in_sample(study: Study, sample: Sample) -> None:
     for at, levels in window_blocks(study).items():
         for level, window in each_window(levels):
             _check_window(study, sample, (*at, level), window)
-        for level, windows in levels.items() if study.is_cohort else ():
+        for level, windows in levels.items() if study.is_paired else ():
             refuse(
                 any(
                     one.overlaps(other, first)
@@ -43,7 +43,7 @@ def _check_reference(study: Study) -> None:
     refuse(name == OTHER, at, f"the level '{OTHER}' is built in: choose another name.")
     is_level = any(name in levels for levels in window_blocks(study).values())
     refuse(
-        is_level and study.is_cohort,
+        is_level and study.is_paired,
         at,
         f"'{name}' is a period, and a cohort compares each period with its matched controls. Give "
         "the controls a name of their own; to compare two products, see `comparator`.",
@@ -62,7 +62,7 @@ def _check_window(study: Study, sample: Sample, at: Place, window: Window) -> No
     if window.is_latest:
         return
     refuse(
-        study.is_cohort and not dose,
+        study.is_paired and not dose,
         at,
         "a cohort's periods follow a dose, and its controls are those with none. Put the condition "
         "on a period, or under `subgroups`.",
@@ -79,7 +79,7 @@ def _check_window(study: Study, sample: Sample, at: Place, window: Window) -> No
         f"with a `comparator`, follow-up ends at the next dose, so nobody reaches dose {dose}.",
     )
     refuse(
-        not study.is_cohort
+        not study.is_paired
         and window.is_open
         and dose > first
         and window.span != range(OPEN_END + 1),

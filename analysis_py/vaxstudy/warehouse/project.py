@@ -19,8 +19,13 @@ from vaxstudy.study.shipped import ROOT
 from vaxstudy.study.variable_rows import covariate_columns
 from vaxstudy.warehouse.rows import cast, row_models, row_tables
 
-DESIGNS = ("test_negative", "cohort")
-"""The folders of models. A case-case study is built as a test-negative one."""
+DESIGNS = {
+    "test_negative": {"test_negative", "case_case"},
+    "cohort": {"rolling_cohort"},
+    "person_time": {"person_time"},
+}
+"""The folder of models that builds each design."""
+_SHARED = {"follow_up": {"cohort", "person_time"}, "calipers": {"test_negative", "cohort"}}
 SETTINGS = "dbt_project.yml"
 _MODELS, _MACROS, _TESTS = "models/vaxstudy", "macros/vaxstudy", "tests/vaxstudy"
 _MARTS, _HOOKS = f"{_MODELS}/marts/marts.yml", {"+pre-hook", "+post-hook"}
@@ -55,11 +60,17 @@ class Outline:
 
     @cached_property
     def designs(self) -> list[str]:
-        cohorts = {file.study.is_cohort for file in self.request.files}
-        return [design for design in DESIGNS if (design == "cohort") in cohorts]
+        designs = {file.study.design for file in self.request.files}
+        return [folder for folder, builds in DESIGNS.items() if builds & designs]
+
+    @cached_property
+    def unused(self) -> set[str]:
+        """The folders that no study needs."""
+        shared = {folder for folder, users in _SHARED.items() if users.isdisjoint(self.designs)}
+        return DESIGNS.keys() - self.designs | shared
 
     def is_built(self, path: Path) -> bool:
-        return all(part in self.designs for part in path.relative_to(ROOT).parts if part in DESIGNS)
+        return self.unused.isdisjoint(path.relative_to(ROOT).parts)
 
     @cached_property
     def copied(self) -> dict[str, str]:
@@ -92,7 +103,7 @@ class Outline:
 
     def settings(self, places: Places, profile: str) -> dict[str, Any]:
         shipped = yaml.safe_load(_read(ROOT / SETTINGS))
-        unused = {*DESIGNS} - {*self.designs} | (set() if places.has_hooks else _HOOKS)
+        unused = self.unused | (set() if places.has_hooks else _HOOKS)
         ours = {k: v for k, v in shipped["models"]["vaxstudy"].items() if k not in unused}
         ours["+schema"] = places.work
         ours["marts"]["+schema"] = places.marts

@@ -2,7 +2,7 @@
 {%- set day = days_between('samples.start_date', 'persons.index_date') %}
 with
 
-samples as (select * from {{ ref('int_samples') }}),
+samples as (select * from {{ ref('int_samples') }} where design is distinct from 'person_time'),
 
 factors as (
     {{ matching_factors('persons', pool=1) }}

@@ -1,7 +1,7 @@
 -- One row per positive test and sample that led to an admission or death: its worst outcome.
 with
 
-samples as (select * from {{ ref('int_samples') }} where design <> 'rolling_cohort'),
+samples as (select * from {{ ref('int_samples') }} where design not in {{ cohort_designs() }}),
 
 positives as (select * from {{ ref('int_positives') }}),
 

@@ -4,7 +4,7 @@ with
 
 datings as (
     select distinct is_dated_by_onset from {{ ref('int_samples') }}
-    where design <> 'rolling_cohort'
+    where design not in {{ cohort_designs() }}
 ),
 
 dated as (

@@ -9,7 +9,7 @@ with
 
 tests as (select * from {{ ref('int_test_records') }}),
 
-samples as (select * from {{ ref('int_samples') }} where design <> 'rolling_cohort')
+samples as (select * from {{ ref('int_samples') }} where design not in {{ cohort_designs() }})
 
 select
     samples.sample_id,

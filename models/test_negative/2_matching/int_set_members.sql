@@ -35,7 +35,7 @@ pairs as (
         boxed.control_id
     from {{ ref('int_caliper_pairs') }} as boxed
     inner join {{ ref('int_samples') }} as samples on boxed.sample_id = samples.sample_id
-    where samples.design <> 'rolling_cohort'
+    where samples.design not in {{ cohort_designs() }}
 )
 
 select distinct

@@ -10,6 +10,7 @@ from vaxstudy.analyses.diagnostics import (
     models,
     no_effect,
     records,
+    refitted_rates,
     sound_rules,
 )
 from vaxstudy.analyses.diagnostics.evidence import Evidence
@@ -35,11 +36,17 @@ CHECKS: dict[str, Callable[[Evidence], Iterable[Look]]] = {
     "outcome_dating": dating.outcome_dating,
     "sound_rules": sound_rules.sound_rules,
 }
+OF_PERSON_TIME: dict[str, Callable[[Evidence], Iterable[Look]]] = CHECKS | {
+    "balance": refitted_rates.balance,
+    "outcome_dating": refitted_rates.outcome_dating,
+    "testing": refitted_rates.testing,
+    "overdispersion": models.overdispersion,
+}
 
 
 def diagnose(database: Database, plan: Plan, results: Results) -> Iterator[TableRow]:
     """The rows of `results.diagnostics`. Each check also marks the estimates that it concerns."""
     evidence = Evidence(database, plan, results)
-    for name, check in CHECKS.items():
+    for name, check in (OF_PERSON_TIME if plan.study.is_person_time else CHECKS).items():
         for row in settle(name, list(check(evidence)), evidence):
             yield "diagnostics", {"study": plan.study.name, "diagnostic": name} | row

@@ -29,7 +29,7 @@ def _records(marts: Marts, base: OnSample) -> str:
     """The rows that an analysis's models are drawn from."""
     model = getattr(base, "model", None)
     if marts.sample.is_cohort:
-        return f"{marts['cohort_members']} as records"
+        return marts.records
     if model == "conditional_logistic":
         return f"{marts['matched_sets']} as records"
     return f"{marts['eligible_tests']} as records{'' if model == 'logistic' else ' where is_case'}"
@@ -99,10 +99,10 @@ def _gaps(
             columns[f"o{number}"] += f" and records.is_case and {marts.meets(outcome.cases)}"
     given = {f"v{number}": marts.value(name) for number, name in enumerate(names)}
     chosen = ", ".join(f"{sql} as {name}" for name, sql in (columns | given).items())
-    gaps = ", ".join(f"count(*) - count({name}) as {name}" for name in given)
+    gaps = ", ".join(f"sum(case when {v} is null then weight else 0 end) as {v}" for v in given)
     counts = marts.query(f"""
-        select {", ".join(columns)}, count(*) as n, {gaps}
-        from (select {chosen} from {_records(marts, base)}) as chosen
+        select {", ".join(columns)}, sum(weight) as n, {gaps}
+        from (select {chosen}, {marts.weight} as weight from {_records(marts, base)}) as chosen
         group by {", ".join(columns)}""")
     figures = counts[["n", *given]].to_numpy(np.int64)
     for o, name in enumerate(base.outcomes):
@@ -183,10 +183,7 @@ def _constant(marts: Marts, names: list[str]) -> tuple[int, list[str]]:
         f", count(*) = count({value}) and min({value}) = max({value}) as {key}"
         for key, value in zip(columns, map(marts.value, columns.values()), strict=True)
     )
-    mart = "cohort_members" if marts.sample.is_cohort else "eligible_tests"
-    [whole] = marts.query(f"select count(*) as n{tests} from {marts[mart]} as records").to_dict(
-        "records"
-    )
+    [whole] = marts.query(f"select count(*) as n{tests} from {marts.records}").to_dict("records")
     size = int(whole["n"])
     flat = {name for key, name in columns.items() if not size or whole[key]}
     if histories := [name for name in names if name in covariates]:

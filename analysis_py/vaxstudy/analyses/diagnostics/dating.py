@@ -86,10 +86,10 @@ def outcome_dating(evidence: Evidence) -> Iterator[Look]:
         # The headline is the cell with the most events.
         for scope, arms in sorted(compared, key=lambda one: -sum(a.own_events for a in one[1])):
             reach = Reach(readers.keys(), [scope["outcome"]], scope["product"], scope["subgroup"])
-            yield _look(scope, compare(*arms), reach, study.is_dated_by_test(scope["outcome"]))
+            yield look(scope, compare(*arms), reach, study.is_dated_by_test(scope["outcome"]))
 
 
-def _look(
+def look(
     scope: Row, found: tuple[float, float, float] | None, reach: Reach, is_by_test: bool
 ) -> Look:
     too_few = "There are too few events to compare the two datings of a severe outcome."

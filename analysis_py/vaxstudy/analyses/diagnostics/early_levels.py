@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from vaxstudy.analyses.case_control_frames import exposed
 from vaxstudy.analyses.cohort import Cohort, Group
 from vaxstudy.analyses.diagnostics.evidence import Evidence
-from vaxstudy.analyses.diagnostics.refits import refitted
+from vaxstudy.analyses.diagnostics.refits import rates, refitted
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.analyses.person_time.runs import PersonTime
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import OddsRatios, OnSample
 from vaxstudy.study.windows import OPEN_END, OTHER, Window, each_window
@@ -68,7 +69,7 @@ def _is_fair(marts: Marts, base: OnSample, level: str) -> bool:
         return False
     if study.reference in levels:
         return False
-    if study.is_cohort or not any(window.where for _, window in each_window(levels)):
+    if study.is_paired or not any(window.where for _, window in each_window(levels)):
         return True
     source, exposure = exposed(marts, "eligible_tests", base.grouping)
     meets = " or ".join(marts.meets(window.where) for window in levels[level])
@@ -82,14 +83,14 @@ def _is_fair(marts: Marts, base: OnSample, level: str) -> bool:
 
 def _is_later(marts: Marts) -> str:
     """Whether the row `records` follows a further dose under study."""
-    if marts.sample.is_cohort:
+    if marts.sample.is_paired:
         return f"records.start_day > {LAST_DAY}"
     return f"records.doses_received > {marts.sample.vaccines.study_dose}"
 
 
 def _share(marts: Marts, base: OnSample, level: str, condition: str) -> float:
     source, exposure = f"{marts['cohort_followup']} as records", "records.exposure"
-    if not marts.sample.is_cohort:
+    if not marts.sample.is_paired:
         source, exposure = exposed(marts, "eligible_tests", base.grouping)
     n, of = marts.counted(source, condition, f"{exposure} = {marts.literal(level)}")
     return n / max(of, 1)
@@ -109,7 +110,7 @@ def fair_estimates(evidence: Evidence, name: str, level: str, early: Early) -> l
         return own
     marts, outcomes = evidence.marts(base.sample), dict.fromkeys(row["outcome"] for row in own)
     changes: dict[str, Any] = {"outcomes": list(outcomes), "levels": [level]}
-    if study.is_cohort:
+    if study.is_paired:
         if getattr(base, "select_confounders", None):
             terms, chosen = (
                 zip(base.adjust_for, base.covariates, strict=True),
@@ -117,7 +118,7 @@ def fair_estimates(evidence: Evidence, name: str, level: str, early: Early) -> l
             )
             changes["adjust_for"] = [t for t, one in terms if one in (chosen or "").split(", ")]
         return refitted(name, base, _FirstDoses(marts), **changes)
-    if study.reference_of(base.grouping) != study.undosed:
+    if study.reference_of(base.grouping) != study.undosed and not study.is_person_time:
         if not isinstance(base, OddsRatios):
             return []
         changes["contrasts"] = {level: (level, study.undosed)}
@@ -127,7 +128,10 @@ def fair_estimates(evidence: Evidence, name: str, level: str, early: Early) -> l
         when {{0}} = {marts.literal(level)} and {_is_later(marts)} then '{OTHER}'
         else {{0}} end"""
     marts = replace(marts, recoded=splits, regrouped=regrouped)
-    return refitted(name, base, marts, adjust_for=[*base.adjust_for, *splits], **changes)
+    changes["adjust_for"] = [*base.adjust_for, *splits]
+    if study.is_person_time:
+        return rates(name, base, marts, PersonTime(marts), study.undosed, every=None, **changes)
+    return refitted(name, base, marts, **changes)
 
 
 def _splits(marts: Marts, base: OnSample, level: str) -> dict[str, str]:

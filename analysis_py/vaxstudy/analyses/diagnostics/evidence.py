@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from vaxstudy.analyses.flags import effects
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.analyses.person_time.runs import PersonTime
 from vaxstudy.results.database import Database
 from vaxstudy.results.tables import Results, Row, grouped
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OnSample, SoundRules, declared
@@ -26,12 +27,19 @@ class Reach(NamedTuple):
 class Evidence:
     def __init__(self, database: Database, plan: Plan, results: Results) -> None:
         self.database, self.plan, self.study, self.results = database, plan, plan.study, results
+        self._time: PersonTime | None = None
 
     def rows(self, table: str, **equal: object) -> list[Row]:
         return self.results.rows(table, study=self.study.name, **equal)
 
     def marts(self, sample: str) -> Marts:
         return Marts(self.database, self.plan, sample)
+
+    def time(self, sample: str) -> PersonTime:
+        """Only one sample's is held at a time."""
+        if not self._time or self._time.marts.name != sample:
+            self._time = PersonTime(self.marts(sample))
+        return self._time
 
     @cached_property
     def analyses(self) -> dict[str, OnSample]:
@@ -66,7 +74,7 @@ class Evidence:
         return [
             name
             for name in self.samples[sample]
-            if self.study.is_cohort
+            if self.study.is_paired
             or getattr(self.analyses[name], "model", None) == "conditional_logistic"
         ]
 
@@ -76,7 +84,7 @@ class Evidence:
     def is_crude(self, name: str) -> bool:
         """Whether it stands beside an adjusted analysis, to show what adjustment does."""
         own = self.analyses[name]
-        if name == MAIN or own.adjust_for or getattr(own, "impute", None):
+        if name == MAIN or own.adjust_for or any(getattr(own, k, None) for k in ("impute", "strata")):
             return False
         return any(
             other.adjust_for and other.sample == own.sample and {*other.outcomes} & {*own.outcomes}

@@ -19,18 +19,18 @@ from vaxstudy.analyses.marts import Marts
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import ALL, OnSample
 from vaxstudy.study.plan import Plan
+from vaxstudy.study.profiles import DOSE_BANDS
 
 # No variable's own name has a space.
 RECENT = "a recent positive"
 DOSES, INFECTION = ("earlier_doses", "days_since_earlier_dose"), ("prior_infection", RECENT)
-_BANDS = (90, 180, 270, 365)
 _UNFORESEEN = 0.02
 
 
 def as_categories(marts: Marts) -> dict[str, str]:
     """The SQL of each that the sample can have. Those with no record are a level too."""
     plan, since = marts.plan, marts.value("days_since_earlier_dose")
-    bands = " ".join(f"when {since} < {cut} then '{cut}'" for cut in _BANDS)
+    bands = " ".join(f"when {since} < {cut} then '{cut}'" for cut in DOSE_BANDS)
     is_recent = f"{marts.value('days_since_positive')} < {marts.sample.episode.reinfection_days}"
     every = {
         "earlier_doses": marts.text("records.earlier_doses"),
@@ -42,16 +42,16 @@ def as_categories(marts: Marts) -> dict[str, str]:
     return {
         name: every[name]
         for name in names
-        if plan.is_built_in(_variable(name)) and plan.available([_variable(name)])
+        if plan.is_built_in(variable_of(name)) and plan.available([variable_of(name)])
     }
 
 
-def _variable(name: str) -> str:
+def variable_of(name: str) -> str:
     return "days_since_positive" if name == RECENT else name
 
 
 def family(plan: Plan, name: str) -> str:
-    return families.family(plan, _variable(name))
+    return families.family(plan, variable_of(name))
 
 
 def moves_estimates(evidence: Evidence, name: str, left: Collection[str], crossed: bool) -> bool:
@@ -64,7 +64,7 @@ def moves_estimates(evidence: Evidence, name: str, left: Collection[str], crosse
     # `prior_infection` adds nothing to bands of the days since a positive, and a fit can be slow.
     if not (left := [variable for variable in left if not _is_implied(marts, base, variable)]):
         return False
-    recoded = {_variable(v): sql for v, sql in as_categories(marts).items() if v in left}
+    recoded = {variable_of(v): sql for v, sql in as_categories(marts).items() if v in left}
     marts = replace(marts, recoded=recoded)
     source = Cohort(marts) if evidence.study.is_cohort else marts
     own = _own_terms(evidence.plan, base, left)
@@ -73,7 +73,7 @@ def moves_estimates(evidence: Evidence, name: str, left: Collection[str], crosse
     for outcome in base.followed if evidence.study.is_cohort else base.followed[:1]:
         before, after = (
             refitted(name, base, source, outcomes=[outcome], subgroups=subgroups, adjust_for=terms)
-            for terms in (own, [*own, *map(_variable, left)])
+            for terms in (own, [*own, *map(variable_of, left)])
         )
         if _mean_move(before, after, crossed) > NOTICEABLE:
             return True
@@ -94,10 +94,9 @@ def _is_implied(marts: Marts, base: OnSample, variable: str) -> bool:
         return False
     keys = [f"v{number}" for number in range(len(related))]
     chosen = ", ".join(f"{sql} as {key}" for key, sql in zip(keys, related, strict=True))
-    mart = marts["cohort_members" if marts.sample.is_cohort else "eligible_tests"]
     counts = marts.query(f"""
         select {", ".join(keys)}, given, count(*) as n
-        from (select {chosen}, {value} as given from {mart} as records) as chosen
+        from (select {chosen}, {value} as given from {marts.records}) as chosen
         group by {", ".join(keys)}, given""")
     total, usual = counts["n"].sum(), counts.groupby("given")["n"].sum().max()
     foreseen = counts.groupby(keys, dropna=False)["n"].max().sum()
@@ -139,7 +138,7 @@ def advice(left: Collection[str], is_cohort: bool) -> str:
         "earlier_doses": "`earlier_doses` to `matching.exact`",
         "days_since_earlier_dose": (
             "`covariates: {last_dose: {of: days_since_earlier_dose, bands: "
-            f"{list(_BANDS)}}}}}`, and `last_dose` to `matching.exact`"
+            f"{list(DOSE_BANDS)}}}}}`, and `last_dose` to `matching.exact`"
         ),
         "prior_infection": "`prior_infection` to `matching.exact`",
         RECENT: washout,

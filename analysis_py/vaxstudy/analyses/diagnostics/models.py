@@ -15,6 +15,8 @@ from vaxstudy.study.survival import WaningCurve
 
 _FEW = 10
 _DOUBLING = math.log(2)
+_OVER, _SLIGHT = 1.5, math.log(1.02)
+"""A dispersion that matters, and a move of a limit that does not."""
 
 
 def informative_sets(evidence: Evidence) -> Iterator[Look]:
@@ -29,6 +31,8 @@ def informative_sets(evidence: Evidence) -> Iterator[Look]:
         if row.get("exposed_cases") is None:
             return False
         cases, controls = row["exposed_cases"], row["exposed_controls"]
+        if controls is None:  # Person-time, where the fewer events set the precision.
+            return row["status"] == "ok" and min(cases, row["unexposed_cases"]) < _FEW / 2
         if row.get("informative_sets") is None:
             return min(cases + controls, cases + row["unexposed_cases"]) < _FEW
         # A stratum holds many cases, and each informs about as much as a pair would.
@@ -94,6 +98,38 @@ def _steady(evidence: Evidence, row: Row, test: Row, has_curve: bool) -> Look:
     return Look(
         is_clear, p_value, finding, cell_of(row), doubt if change > MATERIAL else None, p_value
     )
+
+
+def overdispersion(evidence: Evidence) -> Iterator[Look]:
+    """In a large study any misfit shows, so it warns only where a limit would move."""
+    estimates = grouped([r for r in evidence.estimates if r["status"] == "ok"], *CELL[:-1])
+    for test in evidence.rows("hypothesis_tests", test="overdispersion"):
+        name, scope = test["analysis"], cell_of(test) | {"exposure": None}
+        if not (rows := estimates.get(tuple(test[key] for key in CELL[:-1]))):
+            continue
+        if test["status"] != "ok":
+            yield Look(False, None, "The model has too few cells to show overdispersion.", scope)
+            continue
+        value, df = test["statistic"] / test["df"], test["df"]
+        if getattr(evidence.analyses[name], "quasi", False):
+            yield Look(True, value, "The intervals allow for any overdispersion.", scope)
+            continue
+        move = Z * min(row["log_ratio_se"] for row in rows) * (math.sqrt(value) - 1)
+        finding = f"Events of {test['outcome']}{place(test)} scatter more than the model expects."
+        doubt = Doubt(
+            finding,
+            "Its intervals are too narrow. Add the terms that it lacks, such as a spline of age or "
+            "finer strata, or use `model: poisson` with `quasi: true`.",
+            "Its events scatter more than its model expects, so its interval is too narrow.",
+            Reach(evidence.with_derived(name), [test["outcome"]], subgroup=test["subgroup"]),
+            is_aside=evidence.is_crude(name),
+            is_remark=move < _SLIGHT,
+        )
+        is_clear, is_over = test["statistic"] / chdtri(df, 0.95) < _OVER**2, value > _OVER
+        if not is_over or test["p_value"] >= CHANCE:
+            finding = "Events scatter about as the model expects."
+            finding = finding if is_clear else "The data cannot rule out overdispersion."
+        yield Look(is_clear, value, finding, scope, doubt if is_over else None, test["p_value"])
 
 
 def repeated_matchings(evidence: Evidence) -> Iterator[Look]:

@@ -6,6 +6,8 @@ from vaxstudy.analyses import hazards, odds
 from vaxstudy.analyses.cohort import Cohort
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.analyses.person_time.rates import rate_ratios
+from vaxstudy.analyses.person_time.runs import PersonTime
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import OddsRatios, OnSample
 from vaxstudy.study.survival import HazardRatios
@@ -26,4 +28,18 @@ def refitted(name: str, base: OnSample, source: Marts | Cohort, **changes: Any) 
             found = hazards.among_cases(Task(name, cox, source))
         else:
             found = hazards.in_cohort(Task(name, cox, source.marts), source)
+    return [row for table, row in found if table == "estimates"]
+
+
+def rates(
+    name: str,
+    base: OnSample,
+    marts: Marts,
+    time: PersonTime,
+    reference: str | None = None,
+    **changes: Any,
+) -> list[Row]:
+    """The same of person-time."""
+    assert isinstance(base, HazardRatios)
+    found = rate_ratios(Task(name, base.model_copy(update=changes), marts), time, reference)
     return [row for table, row in found if table == "estimates"]

@@ -28,6 +28,7 @@ _RANDOM = (
 _BEYOND_CHANCE = 3
 """Standard errors."""
 _NOTICEABLE = 1.1
+_MANY, _NEARLY_ALL = 50, 0.95
 
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
@@ -131,6 +132,10 @@ class _Sample:
     def of_cohort(self) -> Iterator[Finding]:
         study, outcomes = self.plan.study, self._followed
         yield from self._by_default("any_positive", None, "repeat_positive", "episode.new_only")
+        yield from self._found("event_in_no_window", None, "event_in_no_window")
+        tested, undosed = self.decided.get("undosed_and_tested", (0, 0))
+        if undosed >= _MANY and tested > _NEARLY_ALL * undosed:
+            yield from self._found("only_the_tested", "persons", "undosed_and_tested")
         if any(one.is_severe or one.event == "positive_test" for one in outcomes.values()):
             for rule, usual in permutations(["only_control_had_it", "only_vaccinated_had_it"]):
                 found = self._excess("earlier_infection", None, rule, usual)

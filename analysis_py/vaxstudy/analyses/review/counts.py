@@ -54,7 +54,7 @@ class Counts:
         return int(self.days.query("table_name == 'persons'")["records"].sum())
 
     def daily(self, table: str, study: str | None = None) -> pd.Series:
-        """Sound records by date. Doses are those against the study's disease."""
+        """Sound records by date. Doses and tests are those of the study's disease."""
         days = self.days[self.days["table_name"] == table]
         days = days[days["study"].isna() | (days["study"] == study)]
         return days.groupby("record_date")["records"].sum().astype(int)

@@ -17,7 +17,7 @@ class Profile:
     tables: pd.DataFrame
     """Each table's records, first and last date, share linked to a person, and columns."""
     months: pd.DataFrame
-    """Sound records by month. The doses are the first study's."""
+    """Sound records by month. The doses and tests are the first study's."""
     coverage: pd.DataFrame
     """For each study and dose, the persons who have had it, and their share of all."""
 

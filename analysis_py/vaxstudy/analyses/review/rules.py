@@ -40,6 +40,7 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         return
     study, steps = plan.study.name, counts.attrition
     steps = steps[(steps["study"] == study) & (steps["sample"] == sample["sample"])]
+    steps = steps[steps["unit"] != "person_days"]
     for step in steps[steps["removed"] > 0].to_dict("records"):
         code, removed = step["code"], int(step["removed"])
         of = removed + int(step["remaining"])
@@ -81,8 +82,6 @@ def _pathogens(plan: Plan, counts: Counts, sample: str) -> Iterator[Finding]:
     negatives = tests[tests["result"] == "negative"]["pathogen"].dropna()
     if list(results.index) == ["positive"] and all(map(names_nothing, negatives)):
         yield Finding("pathogen_only_if_found", "", "tests", int(results.sum()), total, study)
-    if total and named[named.index.isin(words.set_aside)].sum() == total:
-        yield Finding("empty_table", f"No test is for {plan.target.disease}.", "tests", study=study)
 
 
 def _listed(counts: pd.Series) -> str:
@@ -100,6 +99,7 @@ def _empty(plan: Plan, counts: Counts) -> Iterator[Finding]:
     if counts.daily("vaccinations", study).empty:
         yield Finding("empty_table", "No dose counts for it.", "vaccinations", study=study)
     for table in sorted(plan.needed_tables & {"tests", "admissions", "events"}):
-        if counts.daily(table).empty:
+        if counts.daily(table, study).empty:
             code = "empty_table" if table == "tests" else "empty_optional_table"
-            yield Finding(code, "", table, study=study)
+            is_named = table == "tests" and bool(counts.inputs["pathogen"].notna().any())
+            yield Finding(code, f"No test is for {plan.target.disease}." * is_named, table, study=study)

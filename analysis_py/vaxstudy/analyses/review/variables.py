@@ -8,6 +8,7 @@ from vaxstudy.analyses import subgroups
 from vaxstudy.analyses.case_control_frames import exposed
 from vaxstudy.analyses.families import OF_DOSES, family
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.analyses.mediators import sees_illness
 from vaxstudy.findings import Finding
 from vaxstudy.results.database import Database
 from vaxstudy.study.analysis import OnSample
@@ -37,8 +38,7 @@ def of_study(database: Database, plan: Plan) -> Iterator[Finding]:
 
 
 def _without_record(marts: Marts, base: OnSample) -> Iterator[Finding]:
-    plan, is_cohort = marts.plan, marts.sample.is_cohort
-    source = f"{marts['cohort_members' if is_cohort else 'eligible_tests']} as records"
+    plan, source = marts.plan, marts.records
     for name in plan.available(base.covariates):
         about = plan.variable(name)
         if about.is_days_since or (name == "earlier_dose_date" and about.kind == "date"):
@@ -53,7 +53,7 @@ def _held(marts: Marts, base: OnSample) -> list[str]:
     groups = (*base.subgroups, *getattr(base, "interaction", []))
     wheres = [study.subgroups.get(group, {}) for group in groups]
     wheres += [window.where for _, window in each_window(study.levels(base.grouping))]
-    names = [*base.covariates, *subgroups.matching_factors(marts.sample.matching)]
+    names = [*base.covariates, *getattr(base, "strata", []), *subgroups.matching_factors(marts.sample.matching)]
     return marts.plan.available(
         dict.fromkeys([*names, *(one for where in wheres for one in where)])
     )
@@ -103,6 +103,21 @@ def _same_illness(marts: Marts, base: OnSample) -> Iterator[Finding]:
             yield Finding("covariate_sees_illness", f"It is {name}.", "tests", n, cases)
 
 
+def _moved_daily(marts: Marts, base: OnSample) -> Iterator[Finding]:
+    """In person-time a variable goes on changing after the dose, and during an illness."""
+    plan, rules = marts.plan, marts.sample
+    if not rules.is_person_time:
+        return
+    for name in dict.fromkeys([*_held(marts, base), *rules.selects_by]):
+        own = plan.study.covariate(name) if name in plan.study.covariates else None
+        if own and own.kind == "dose":
+            studied_from = rules.vaccines.counted_from or rules.period.start
+            if not own.until or own.until >= studied_from:
+                yield Finding("variable_sees_dose", f"It is {name}.")
+        for outcome in (o for o in base.outcomes if sees_illness(plan, marts.name, o, name)):
+            yield Finding("variable_sees_illness", f"It is {name}.", outcome=outcome)
+
+
 def _sees(marts: Marts, covariate: Covariate, days: str) -> str:
     """Whether the dose of so many days ago is in the look-back."""
     tests = ["{} between {} and {}".format(days, *covariate.look_back)]
@@ -118,7 +133,7 @@ def _one_sided(marts: Marts, base: OnSample) -> Iterator[Finding]:
     study, sample = marts.plan.study, marts.sample
     levels, reference = study.levels(base.grouping), study.reference_of(base.grouping)
     windows = [window for _, window in each_window(levels)]
-    if sample.is_cohort or not any(window.where for window in windows):
+    if sample.is_paired or not any(window.where for window in windows):
         return
     held = subgroups.held_fixed(marts, base) | subgroups.splitting(study, base.grouping)
     source, exposure = exposed(marts, "eligible_tests", base.grouping)
@@ -129,7 +144,8 @@ def _one_sided(marts: Marts, base: OnSample) -> Iterator[Finding]:
             worst[name] = max(worst.get(name, (0, 0)), marts.counted(source, fails, is_reference))
     for name, (n, of) in sorted(worst.items()):
         if n:
-            yield Finding("reference_not_split", f"It is {name}.", "tests", n, of)
+            table = None if sample.is_cohort else "tests"
+            yield Finding("reference_not_split", f"It is {name}.", table, n, of)
 
 
 def _from_first_dose(marts: Marts, base: OnSample) -> Iterator[Finding]:
@@ -142,7 +158,7 @@ def _from_first_dose(marts: Marts, base: OnSample) -> Iterator[Finding]:
     }
     if not closed or marts.sample.comparator:
         return
-    if marts.sample.is_cohort:
+    if marts.sample.is_paired:
         n, of = _further_doses(marts, min(window.doses.start for window in closed.values()))
     else:
         source, exposure = exposed(marts, "eligible_tests", base.grouping)
@@ -174,6 +190,7 @@ _CHECKS = (
     _no_earlier_doses,
     _doses_under_study,
     _same_illness,
+    _moved_daily,
     _one_sided,
     _from_first_dose,
 )

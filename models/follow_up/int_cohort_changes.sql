@@ -1,5 +1,5 @@
--- One row per cohort sample, person and stretch between the days on which a variable that selects
--- or matches them can change. The first has no start and the last no end. Most persons have none.
+-- One row per cohort sample, person and stretch between the days on which a variable that selects,
+-- matches or sums them can change. The first has no start and the last no end. Most have none.
 {%- set in_order = 'partition by sample_id, person_id order by starts_on nulls first' %}
 with
 
@@ -60,7 +60,7 @@ days as (
     where changes.fixed_date is not null
 ),
 
--- After their first dose under study, nobody can enter.
+-- After their first dose under study, nobody can enter a pair.
 cuts as (
     select distinct days.*
     from days
@@ -69,6 +69,7 @@ cuts as (
         on samples.history_id = doses.history_id
         and days.person_id = doses.person_id
         and samples.study_dose = doses.dose_number
+        and samples.design = 'rolling_cohort'
     where
         days.starts_on between samples.start_date + 1 and samples.last_date
         and days.starts_on <= coalesce(doses.dose_date, days.starts_on)

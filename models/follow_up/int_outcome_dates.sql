@@ -13,7 +13,7 @@ outcomes as (
         ) as days_to_death
     from {{ ref('study_outcomes') }} as outcomes
     inner join {{ ref('int_samples') }} as samples on outcomes.sample_id = samples.sample_id
-    where samples.design = 'rolling_cohort'
+    where samples.design in {{ cohort_designs() }}
 ),
 
 positives as (select * from {{ ref('int_episodes') }}),

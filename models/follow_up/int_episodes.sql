@@ -2,7 +2,7 @@
 {%- set history = 'partition by sample_id, person_id order by sample_date' %}
 with
 
-samples as (select * from {{ ref('int_samples') }} where design = 'rolling_cohort'),
+samples as (select * from {{ ref('int_samples') }} where design in {{ cohort_designs() }}),
 
 positives as (
     select distinct

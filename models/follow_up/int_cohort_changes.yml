@@ -2,7 +2,7 @@ models:
   - name: int_cohort_changes
     description: >
       One row per cohort sample, person and stretch between the days on which a variable that
-      selects or matches them can change.
+      selects, matches or sums them can change.
     data_tests:
       - unique_key: {arguments: {columns: [sample_id, person_id, stretch_number]}}
 
@@ -11,7 +11,7 @@ unit_tests:
     model: int_cohort_changes
     given:
       - input: ref('int_samples')
-        rows: [{sample_id: 1, history_id: 1, study_dose: 3, start_date: 2021-02-01, last_date: 2021-03-31}]
+        rows: [{sample_id: 1, design: rolling_cohort, history_id: 1, study_dose: 3, start_date: 2021-02-01, last_date: 2021-03-31}]
       - input: ref('study_changes')
         format: csv
         rows: |

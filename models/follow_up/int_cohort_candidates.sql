@@ -12,7 +12,7 @@ spells as (
     cross join {{ ref('int_samples') }} as samples
     -- Those that reach into the study; or one, so that a person who has none is counted.
     where
-        samples.design = 'rolling_cohort'
+        samples.design in {{ cohort_designs() }}
         and (spells.enrol_end >= samples.start_date or spells.is_last_spell)
         and (
             spells.enrol_start <= samples.last_date

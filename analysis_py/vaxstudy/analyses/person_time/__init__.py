@@ -1,0 +1,1 @@
+"""Rate ratios of an unmatched cohort, from the mart `person_time`."""

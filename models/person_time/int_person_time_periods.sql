@@ -1,0 +1,48 @@
+-- One row per person-time sample, dose under study and window that it opens, up to the next dose.
+-- The days after a dose that the study excludes stand under the rule's code, after a #.
+{{ config(materialized='view') }}
+
+with
+
+doses as (
+    select
+        samples.sample_id,
+        doses.person_id,
+        doses.dose_number,
+        doses.schedule,
+        {{ study_day('doses.dose_date') }} as dose_day,
+        {{ study_day('doses.first_dose_date') }} as first_dose_day,
+        {{ study_day('least(doses.next_dose_date - 1, samples.last_date)') }} as last_day,
+        case
+            when doses.dose_date >= others.other_product_date then '#other_product'
+            when doses.dose_number > samples.max_doses then '#too_many_doses'
+        end as excluded_by
+    from {{ ref('int_dose_histories') }} as doses
+    inner join {{ ref('int_samples') }} as samples on doses.history_id = samples.history_id
+    left join {{ ref('int_dose_exclusions') }} as others
+        on samples.sample_id = others.sample_id and doses.person_id = others.person_id
+    where samples.design = 'person_time' and doses.is_studied
+),
+
+{%- set day_0 = 'case when windows.is_from_first_dose then first_dose_day else dose_day end' %}
+
+periods as (
+    select
+        doses.sample_id,
+        doses.person_id,
+        doses.dose_number,
+        windows.section,
+        coalesce(doses.excluded_by, windows.exposure) as exposure,
+        -- Day 0 is exposed: registries don't record which came first.
+        greatest(doses.dose_day, {{ day_0 }} + windows.first_day) as first_day,
+        least(doses.last_day, {{ day_0 }} + windows.last_day) as last_day
+    from doses
+    left join {{ ref('study_windows') }} as windows
+        on doses.sample_id = windows.sample_id
+        and doses.excluded_by is null
+        and doses.dose_number between windows.min_doses and windows.max_doses
+        and {{ has_schedule('doses', 'windows') }}
+)
+
+select * from periods
+where exposure is not null and last_day >= greatest(first_day, 0)
