@@ -23,6 +23,8 @@ from vaxstudy.stats.factors import as_factor
 from vaxstudy.stats.spelling import alike
 
 INTERCEPT = "Intercept"
+# So many columns are nearly always the dummies of a few factors, and so mostly zero.
+_SPARSE_FROM = 30
 
 Variable: TypeAlias = np.ndarray | pd.Categorical
 
@@ -101,6 +103,10 @@ class Design:
         parts = [sparse.csr_array(block.table)[block.rows(rows)] for block in self.blocks]
         return sparse.hstack(parts, format="csr")
 
+    def model_matrix(self, rows: np.ndarray) -> Any:
+        """The given rows, sparse if there are many columns."""
+        return self.sparse_matrix(rows) if len(self.names) >= _SPARSE_FROM else self.matrix(rows)
+
 
 def build_design(
     formula: str,
@@ -110,15 +116,18 @@ def build_design(
     event: str | None = None,
     missing: np.ndarray | bool = False,
     intercept: bool = False,
+    counted: bool = False,
 ) -> Design:
     """Evaluate `formula` on the rows that have a weight and no missing value.
 
     The response is the formula's left side, or the column `event` if given. `missing` marks
     rows that lack something else. Factors are always coded against a reference level.
+    The response is a flag, unless it is `counted`.
     """
     left, terms, has_intercept = _parse(formula)
     if event is None and left is None:
-        raise ValueError(f"The formula '{formula}' needs the case flag first: 'case ~ exposure'.")
+        lead = "the events first: 'events" if counted else "the case flag first: 'case"
+        raise ValueError(f"The formula '{formula}' needs {lead} ~ exposure'.")
     if event is not None and left is not None:
         raise ValueError(f"Give only the covariates, not '{formula}': event= names the outcome.")
     if intercept and not has_intercept:
@@ -139,7 +148,7 @@ def build_design(
     blocks = _blocks(terms, data, frame, size)
     if intercept:
         blocks.insert(0, Block(INTERCEPT, [INTERCEPT], np.ones((1, 1)), np.zeros(size, np.int8)))
-    response = _response(event or left, data, size)
+    response = _response(event or left, data, size, counted)
     arbitrary = {}
     for block in blocks:
         bare = _BARE_FACTOR.fullmatch(block.term)
@@ -197,19 +206,32 @@ def _variable(values: pd.Series) -> tuple[Variable, str | None]:
     return factor, str(factor.categories[0]) if is_arbitrary and len(factor.categories) else None
 
 
-def _response(outcome: Any, data: dict[str, Variable], size: int) -> np.ndarray:
+def _response(outcome: Any, data: dict[str, Variable], size: int, counted: bool) -> np.ndarray:
+    checked = whole_numbers if counted else columns.flags
     if isinstance(outcome, str) or (outcome.degree == 1 and _is_column(outcome.factors[0])):
         name = outcome if isinstance(outcome, str) else outcome.factors[0].expr
         values = data[name]
         if isinstance(values, pd.Categorical):
             values = columns.numbers(pd.Series(np.asarray(values), name=name))
-        return columns.flags(values, name)
+        return checked(values, name)
     if not size:
-        return np.zeros(0, dtype=bool)
+        return checked(np.zeros(0), str(outcome))
     matrix, _ = _materialise([outcome], data)
     if matrix.shape[1] != 2:
-        raise ValueError(f"The outcome '{outcome}' must be one column of 0 and 1.")
-    return columns.flags(matrix[:, 1], str(outcome))
+        kind = "counts" if counted else "0 and 1"
+        raise ValueError(f"The outcome '{outcome}' must be one column of {kind}.")
+    return checked(matrix[:, 1], str(outcome))
+
+
+def whole_numbers(values: np.ndarray, name: str) -> np.ndarray:
+    """Counts as floats. What is missing stays so."""
+    values = values.astype(float)
+    bad = values[(values < 0) | (np.abs(values - np.round(values)) > 1e-9)]
+    if bad.size:
+        raise ValueError(
+            f"'{name}' is a count, and must hold whole numbers from 0 up, not {bad[0]:.12g}."
+        )
+    return np.round(values)
 
 
 def _blocks(

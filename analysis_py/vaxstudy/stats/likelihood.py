@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from statsmodels.base.model import LikelihoodModel
 
 from vaxstudy.stats.newton import Derivatives
@@ -73,6 +74,21 @@ class Likelihood(LikelihoodModel):
     def batches(self, count: int) -> Iterator[slice]:
         for first in range(0, count, self.batch_size):
             yield slice(first, min(first + self.batch_size, count))
+
+
+class Rows:
+    """A design matrix, dense or sparse, ready for the products that each step needs."""
+
+    def __init__(self, x: Any) -> None:
+        self.x, self.transposed = x, x.T.tocsr() if sparse.issparse(x) else x.T
+
+    def square(self, weights: np.ndarray) -> np.ndarray:
+        """X'WX."""
+        if not sparse.issparse(self.x):
+            return weighted_square(self.x, weights)
+        scaled = self.transposed.copy()
+        scaled.data *= weights[scaled.indices]
+        return (scaled @ self.x).toarray()
 
 
 def scaled_information(information: np.ndarray, basis: np.ndarray) -> np.ndarray:

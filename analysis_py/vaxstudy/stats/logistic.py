@@ -10,14 +10,11 @@ from scipy.special import expit
 from vaxstudy.stats import columns
 from vaxstudy.stats.design import build_design
 from vaxstudy.stats.effects import Tally
-from vaxstudy.stats.likelihood import Likelihood, weighted_square
+from vaxstudy.stats.likelihood import Likelihood, Rows
 from vaxstudy.stats.newton import Derivatives
 from vaxstudy.stats.optimum import find_optimum
 from vaxstudy.stats.recurrence import Cluster, read_owners
 from vaxstudy.stats.result import Fit
-
-# So many columns are nearly always the dummies of a few factors, and so mostly zero.
-_SPARSE_FROM = 30
 
 
 def logit(
@@ -35,8 +32,7 @@ def logit(
     owners, unowned = read_owners(frame, cluster, counts)
     design = build_design(formula, frame, counts, missing=unowned, intercept=True)
     rows = design.collapse(design.response)
-    build = design.sparse_matrix if len(design.names) >= _SPARSE_FROM else design.matrix
-    x, is_case = build(rows.example), design.response[rows.example]
+    x, is_case = design.model_matrix(rows.example), design.response[rows.example]
     model = LogisticLikelihood(design.names, x, is_case, rows.total(counts[design.kept]))
     tally = Tally.of_rows(x, is_case, model.weights)
     failure = None if 0 < tally.cases < tally.rows else "not_estimable"
@@ -49,25 +45,28 @@ def logit(
 class LogisticLikelihood(Likelihood):
     title = "Logistic regression"
 
-    def __init__(self, names: list[str], x: Any, is_case: np.ndarray, weights: np.ndarray) -> None:
+    def __init__(
+        self,
+        names: list[str],
+        x: Any,
+        is_case: np.ndarray,
+        weights: np.ndarray,
+        offset: np.ndarray | float = 0.0,
+    ) -> None:
         super().__init__(names, weights, len(weights))
-        self.x, self.sign = x, np.where(is_case, 1.0, -1.0)
-        self.transposed = x.T.tocsr() if sparse.issparse(x) else x.T
+        self.rows, self.sign, self.offset = Rows(x), np.where(is_case, 1.0, -1.0), offset
         self.start[0] = np.log((weights @ is_case + 0.5) / (weights @ ~is_case + 0.5))
 
+    def _margin(self, params: np.ndarray) -> np.ndarray:
+        return self.sign * (self.rows.x @ params + self.offset)
+
     def derivatives(self, params: np.ndarray, weights: np.ndarray) -> Derivatives:
-        margin = self.sign * (self.x @ params)
+        margin = self._margin(params)
         miss = expit(-margin)
         llf = weights @ (np.minimum(margin, 0) - np.log1p(np.exp(-np.abs(margin))))
-        variance = weights * miss * (1 - miss)
-        if sparse.issparse(self.x):
-            scaled = self.transposed.copy()
-            scaled.data *= variance[scaled.indices]
-            information = (scaled @ self.x).toarray()
-        else:
-            information = weighted_square(self.x, variance)
-        return Derivatives(llf, self.transposed @ (weights * self.sign * miss), information)
+        information = self.rows.square(weights * miss * (1 - miss))
+        return Derivatives(llf, self.rows.transposed @ (weights * self.sign * miss), information)
 
     def residuals(self, params: np.ndarray) -> Any:
-        scaled = self.transposed * (self.sign * expit(-self.sign * (self.x @ params)))
+        scaled = self.rows.transposed * (self.sign * expit(-self._margin(params)))
         return scaled.T.tocsr() if sparse.issparse(scaled) else np.ascontiguousarray(scaled.T)

@@ -52,12 +52,7 @@ class Fit(LikelihoodModelResults):
         self.cov_type = "nonrobust" if clusters is None and recurring is None else "cluster"
         self._recurring = recurring
         self.df_resid = np.inf
-        self._covariance = optimum.covariance[0]
-        if clusters is not None and self.converged:
-            scores = clusters @ model.unit_scores(optimum.solution.params[0])
-            self._covariance = self._covariance @ (scores.T @ scores) @ self._covariance
-        elif recurring is not None and self.converged:
-            self._covariance = widened(optimum, recurring)
+        self._covariance = self._variance() if self.converged else optimum.covariance[0]
         self._values, self._statuses = self._judge(np.eye(len(self._names)))
         finite = np.isfinite(self._values)
         covariance = np.where(np.outer(finite, finite), self._covariance, np.nan)
@@ -65,6 +60,15 @@ class Fit(LikelihoodModelResults):
         super().__init__(
             model, pd.Series(self._values, index), pd.DataFrame(covariance, index, index)
         )
+
+    def _variance(self) -> np.ndarray:
+        optimum = self._optimum
+        if self._clusters is not None:
+            scores = self._clusters @ optimum.problem.model.unit_scores(optimum.solution.params[0])
+            return optimum.covariance[0] @ (scores.T @ scores) @ optimum.covariance[0]
+        if self._recurring is not None:
+            return widened(optimum, self._recurring)
+        return optimum.covariance[0]
 
     def _judge(self, contrasts: np.ndarray) -> tuple[np.ndarray, list[str]]:
         if self._failure:
@@ -305,6 +309,10 @@ class Fit(LikelihoodModelResults):
         table.insert(1, "se", self.bse)
         return table.join(self.counts).reset_index()
 
+    def _remarks(self) -> list[str]:
+        """What a summary says beneath its table."""
+        return [f"{name}: {reason}." for name, reason in self.dropped.items()]
+
     def __repr__(self) -> str:
         return f"<{self.model.title}: {self.nobs:,} records, {self.n_cases:,} cases, {self.status}>"
 
@@ -312,7 +320,7 @@ class Fit(LikelihoodModelResults):
         """For a notebook. statsmodels' own summary would let a level's name through as markup."""
         shown = ["term", "ratio", "ratio_lower", "ratio_upper", "p_value", "status"]
         table = self.tidy()[shown].to_html(index=False, na_rep="", float_format="{:.3g}".format)
-        said = [f"{name}: {reason}." for name, reason in self.dropped.items()]
+        said = self._remarks()
         said += [f"{self.rows_missing:,} records were left out as incomplete."] * bool(
             self.rows_missing
         )
@@ -340,6 +348,6 @@ class Fit(LikelihoodModelResults):
         )
         if self._names:
             summary.add_df(self.tidy(alpha=alpha).set_index("term")[shown])
-        for name, reason in self.dropped.items():
-            summary.add_text(f"{name}: {reason}.")
+        for remark in self._remarks():
+            summary.add_text(remark)
         return summary
