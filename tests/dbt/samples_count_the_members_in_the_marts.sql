@@ -7,6 +7,9 @@ members as (
     union all
     select study, sample, count(*) as members
     from {{ ref('cohort_members') }} group by study, sample
+    union all
+    select study, sample, count(*) as members
+    from {{ ref('followed_persons') }} group by study, sample
 )
 
 select study, sample from members

@@ -121,7 +121,32 @@ SEASON = {
         }
     },
 }
-OWN = [REPEAT_TESTERS, LATE_ENTRY, SECOND_DOSE, SEASON]
+DAYS = {key: SEASON[key] for key in ("vaccines", "reference", "exposure", "covariates")} | {
+    "format": 2,
+    "name": "days",
+    "design": "person_time",
+    "period": {"start": "2021-06-01", "end": "2021-12-31"},
+    "population": {"ages": {"min": 18}},
+    "accept": ["identifier_differs"],
+    "outcomes": {"infection": {"event": "positive_test"}, "admission": {"event": "admission"}},
+    "subgroups": {"late": {"date": {"min": "2021-10-15"}}},
+    "analyses": {
+        "main": {
+            "model": "cox",
+            "outcomes": ["infection", "admission"],
+            "adjust_for": [{"spline": "age", "df": 2}, "dose_gap"],
+            "strata": "region",
+        },
+        "monthly": {
+            "model": "poisson",
+            "outcomes": "infection",
+            "subgroups": ["all", "late"],
+            "adjust_for": ["week", "days_since_earlier_dose"],
+            "every": "month",
+        },
+    },
+}
+OWN = [REPEAT_TESTERS, LATE_ENTRY, SECOND_DOSE, SEASON, DAYS]
 OWN_NAMES = [study["name"] for study in OWN]
 
 

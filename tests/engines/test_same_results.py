@@ -11,6 +11,7 @@ from engines import awkward
 from vaxstudy.study import presets
 
 MARTS = ["eligible_tests", "matched_sets", "eligible_persons", "cohort_members", "cohort_followup"]
+MARTS += ["person_time", "followed_persons"]
 
 
 @pytest.mark.slow
@@ -48,14 +49,14 @@ def _rows(run, sql, mart):
     else:
         with duckdb.connect(run.folder / "study.duckdb", read_only=True) as connection:
             rows = connection.table(f"marts.{mart}").to_arrow_table().to_pylist()
-    return [row for row in rows if row["study"] in ("second_dose", "season")]
+    return [row for row in rows if row["study"] in ("second_dose", "season", "days")]
 
 
 def _assert_same_marts(run, sql, reference):
     for mart in MARTS:
         ours, theirs = _rows(run, sql, mart), _rows(reference, None, mart)
         # The reference's other studies bring further columns.
-        columns = list(ours[0])
+        columns = [column for column in ours[0] if column != "profile_id"]
         assert "days_since_earlier_dose" in columns or mart == "cohort_followup"
         ours, theirs = (
             sorted([str(row[c]) for c in columns] for row in one) for one in (ours, theirs)
@@ -116,7 +117,7 @@ def test_an_engine_equals_duckdb(target, names, inspect, small, reference, tmp_p
         assert repairs[0] > 10
         _assert_no_password(tmp_path, request.getfixturevalue("cluster")["PGPASSWORD"])
     place, rows, comments = inspect(run, sql)
-    assert rows == run.table("samples").query("design != 'rolling_cohort'")["members"].sum()
+    assert rows == run.table("samples").query("design.str.contains('test|case')")["members"].sum()
     assert all(comments)
     assert run.query("from duckdb_tables() where schema_name <> 'results'").empty
     with pytest.raises(vaxstudy.InputError, match=f"{place}.*Read cohort_members there"):

@@ -47,7 +47,8 @@ class Marts:
     def records(self) -> str:
         """A `from` clause of the rows that its models draw on, with their variables."""
         if not self.sample.is_person_time:
-            return f"{self['cohort_members' if self.sample.is_cohort else 'eligible_tests']} as records"
+            mart = "cohort_members" if self.sample.is_cohort else "eligible_tests"
+            return f"{self[mart]} as records"
         # Under the other dating too, as each outcome has much the same days.
         own = replace(self, name=self.plan.built(self.name))
         first = self.literal(self.plan.readers[own.name][0].outcomes[0])
@@ -64,10 +65,11 @@ class Marts:
     def counted(self, source: str, condition: str, among: str = "1 = 1") -> tuple[int, int]:
         """How many rows, or person-days, meet a condition, of how many."""
         counts = self.query(f"""
-            select cast(coalesce(sum(case when {condition} then {self.weight} end), 0) as bigint) as n,
-                cast(coalesce(sum({self.weight}), 0) as bigint) as total
+            select sum(case when {condition} then {self.weight} else 0 end) as n,
+                sum({self.weight}) as total
             from {source} where {among}""")
-        return int(counts["n"].iloc[0]), int(counts["total"].iloc[0])
+        n, total = (0 if pd.isna(one) else int(one) for one in counts.iloc[0])
+        return n, total
 
     def literal(self, value: str | float | date) -> str:
         return self.database.literal(value)

@@ -120,7 +120,9 @@ def _of_person_time(task: Task[Any], cell: Row) -> pd.DataFrame:
     time, subgroups = PersonTime(task.marts), task.analysis.subgroups
     group = cell["subgroup"].partition(":")[0]
     group = group if group in subgroups else subgroups[0]
-    found = {own["subgroup"]: one for own, one in models_of_time(task, time, cell["outcome"], group)}
+    found = {
+        own["subgroup"]: one for own, one in models_of_time(task, time, cell["outcome"], group)
+    }
     _one_of("subgroup", cell["subgroup"], [*subgroups, *found])
     patterns = found[cell["subgroup"]]
     values = {name.replace(" ", "_"): column for name, column in patterns.values.items()}
@@ -132,7 +134,10 @@ def _of_person_time(task: Task[Any], cell: Row) -> pd.DataFrame:
         return frame.assign(**{name: n.astype(np.int64) for name, n in counts.items()})
     runs = patterns.runs
     frame = frame.iloc[runs.pattern].assign(start=runs.first, stop=runs.last + 1)
-    both = [frame.assign(event=0, n=runs.persons - runs.events), frame.assign(event=1, n=runs.events)]
+    both = [
+        frame.assign(event=0, n=runs.persons - runs.events),
+        frame.assign(event=1, n=runs.events),
+    ]
     return pd.concat(both).query("n > 0").reset_index(drop=True)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from vaxstudy.analyses import case_control_frames
 from vaxstudy.analyses.marts import Marts
+from vaxstudy.errors import InputError
 from vaxstudy.results.run import Published, Run
 from vaxstudy.simulate.draws import FIRST_DAY
 from vaxstudy.simulate.histories import SPREAD, exposed_days, with_doses
@@ -39,6 +40,8 @@ def true_ratios(
     assert base
     marts, tables = Marts(Published(run), Plan(study, [analysis]), base.sample), []
     sample = marts.sample
+    if study.is_person_time:
+        raise InputError(f"{name} is no matched study. Its truth is in the registry's truth.csv.")
     if study.is_cohort:
         exposed = with_doses(_followed(marts, base.outcomes[0]), registry, scenario)
     elif sample.design == "case_case":

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from itertools import combinations, pairwise, permutations, product
 from math import log1p
 
-from vaxstudy.disclosure import characteristics, crossed, kindred
+from vaxstudy.disclosure import characteristics, crossed, kindred, person_time
 from vaxstudy.disclosure.ledger import LIMIT, Ledger
 from vaxstudy.disclosure.releasable import ARMS, CASES, CELL, CONTROLS, place
 from vaxstudy.disclosure.sums import Cells, relate_along
@@ -172,6 +172,11 @@ class Links:
     def _estimates(self, study: Study, rows: list[Row]) -> list[Entry]:
         counted = [row for row in rows if row["exposed_cases"] is not None]
         entries = [(row, self._estimate(study, row)) for row in counted]
+        if study.is_person_time:
+            self._nested(study, entries)
+            for total in filter(self.ledger.total, person_time.relate(self.ledger, study, entries)):
+                self._total(study.name, total)
+            return entries
         self._add_up(study, entries, CASES)
         if study.is_cohort:
             self._nested(study, entries)
@@ -202,7 +207,7 @@ class Links:
 
     def _estimate(self, study: Study, row: Row) -> Cells:
         split = (study.name, row["product"], row["subgroup"])
-        is_alone = study.is_cohort or _is_per_level(study, row["analysis"])
+        is_alone = study.is_paired or _is_per_level(study, row["analysis"])
         model = (*split, row["exposure"] if is_alone else None)
         names: dict[str, Hashable] = {"sets": (*model, "sets")}
         for role, outcome in (("cases", row["outcome"]), ("controls", None)):
@@ -213,6 +218,8 @@ class Links:
         cells = self._enter("estimates", row, names, cost)
         if "sets" in cells:
             self._total(study.name, [cells["sets"]])
+        if study.is_person_time:
+            return cells
         if study.is_cohort:
             for column in CASES:
                 self.ledger.within(cells[column], cells["sets"])

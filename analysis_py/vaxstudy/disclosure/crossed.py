@@ -93,7 +93,7 @@ def with_their_variables(
                 side = [cells[column] for cells in run]
                 known[sample, ledger.total(side)].append(side)
     models: dict[tuple[str, ...], dict[str, Cells]] = defaultdict(dict)
-    counted = by_level(study, entries) if not study.is_cohort else entries
+    counted = by_level(study, entries) if not study.is_paired else entries
     for row, cells in counted:
         key = (row["sample"], grouping_of(study, row), row["analysis"], row["outcome"])
         models[*key, row["product"], row["subgroup"]][row["exposure"]] = cells

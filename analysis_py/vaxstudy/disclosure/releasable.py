@@ -37,10 +37,12 @@ _EFFECT = f"ratio ratio_lower ratio_upper {_VE}"
 
 KNOWN = {
     "estimates": _known(
-        f"{_PLACE} model ci_method status measure reference adjusted_for note flags cautions",
+        f"{_PLACE} model ci_method status measure reference adjusted_for note flags cautions "
+        "from_date to_date",
         " ".join(["sets", *CASES, *CONTROLS, "exposed_days unexposed_days"]),
-        f"{_EFFECT} p_value log_ratio_se exposed_rate unexposed_rate e_value e_value_limit",
-        "informative_sets records_missing",
+        f"{_EFFECT} p_value log_ratio_se exposed_rate unexposed_rate e_value e_value_limit "
+        "rate_difference rate_difference_lower rate_difference_upper",
+        "informative_sets records_missing most_at_risk",
     ),
     "analyses": _known("study sample analysis title model status note"),
     "samples": _known(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vaxstudy import findings
+from vaxstudy.disclosure import person_time
 from vaxstudy.disclosure.characteristics import pooled, pooled_alike
 from vaxstudy.disclosure.crossed import is_against_reference
 from vaxstudy.disclosure.releasable import CELL, KNOWN, WITHHELD, place, withhold
@@ -46,6 +47,7 @@ def _controls_per_case(study: Study, sample: str) -> int | str:
 
 def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
     """Describe one sample of each study, since two differ by a few records; pool rare values."""
+    person_time.narrow(tables, studies, limit)
     for row in (*tables["estimates"], *tables["samples"]):
         if _controls_per_case(studies[row["study"]], row["sample"]) == "all":
             # These count strata, and a few strata can hold thousands of records.
@@ -73,6 +75,7 @@ def follow_estimates(tables: Tables, before: list[Row], limit: int) -> None:
     """Withhold what was fitted to the same records as a withheld estimate."""
     lost, shown = [], set()
     for old, new in zip(before, tables["estimates"], strict=True):
+        person_time.restate_difference(new)
         if new["status"] == WITHHELD:
             lost.append(old)
         elif old["exposed_cases"] is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from vaxstudy.report import variables, words
+from vaxstudy.report import person_time, variables, words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.tables import Table
 from vaxstudy.report.terms import Terms
@@ -119,12 +119,12 @@ def _analysis(results: StudyResults, key: str) -> Iterator[str]:
             yield f"Also by the product of {terms.the_first_dose if has_earlier else 'dose 1'}."
         if (days := getattr(analysis, "close_days", None)) is not None:
             yield f"Close dates are within {days} days."
-        yield from _adjustment(analysis)
+        yield from _adjustment(analysis, terms)
     if isinstance(analysis, OddsRatios):
         yield from _odds_options(analysis, terms)
 
 
-def _adjustment(analysis: OnSample) -> Iterator[str]:
+def _adjustment(analysis: OnSample, terms: Terms) -> Iterator[str]:
     rule = analysis.select_confounders if isinstance(analysis, HazardRatios) else None
     if rule:
         yield (
@@ -137,7 +137,9 @@ def _adjustment(analysis: OnSample) -> Iterator[str]:
     for variable, df in analysis.splines.items():
         degrees = f"{df} degree{'s' * (df > 1)} of freedom"
         yield f"{heading(variable)} entered as a natural cubic spline with {degrees}."
-    if isinstance(analysis, HazardRatios):
+    if isinstance(analysis, HazardRatios) and terms.sample.is_person_time:
+        yield from person_time.of_model(analysis, terms)
+    elif isinstance(analysis, HazardRatios):
         yield "The variance is clustered on the person."
         if analysis.model == "flexible_parametric":
             yield f"The baseline has up to {analysis.df} degrees of freedom."

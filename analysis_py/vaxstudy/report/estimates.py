@@ -197,6 +197,7 @@ def _comparable(results: StudyResults) -> list[Row]:
 
     rows = firsts(results.rows("estimates", exposure=level))
     rows = [row for row in rows if not results.terms(row["analysis"]).is_contrast(row)]
+    rows = [row for row in rows if not row.get("from_date")]
     lead = [kind(row) for row in rows if row["analysis"] == results.lead][:1]
     return [row for row in rows if kind(row) in lead]
 

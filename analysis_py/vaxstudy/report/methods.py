@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from vaxstudy.report import variables, words
+from vaxstudy.report import person_time, variables, words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.terms import Terms
 from vaxstudy.report.words import capital, day, listing, name
@@ -15,6 +15,7 @@ DESIGNS = {
     "test_negative": "test-negative case-control study",
     "case_case": "case-case study",
     "rolling_cohort": "rolling matched cohort study",
+    "person_time": "person-time cohort study",
 }
 
 
@@ -29,7 +30,10 @@ def paragraphs(results: StudyResults, version: str) -> dict[str, str]:
             "Tests and follow-up counted only while a person was enrolled.",
             *(_tests(main) if _reads_tests(study) else ()),
         ],
-        "Matching": [*_matching(terms), *_optional(results)],
+        "Follow-up" if study.is_person_time else "Matching": [
+            *_matching(terms),
+            *_optional(results),
+        ],
         "Exposure": _exposure(terms),
         "Variables": _variables(terms),
         "Further samples": _further_samples(results),
@@ -86,7 +90,9 @@ def _population(sample: Sample) -> Iterator[str]:
         yield f"Records with a missing {words.named(population.complete, 'or')} were excluded."
     if population.enrolled_by:
         yield f"Persons had to be enrolled by {day(population.enrolled_by)}."
-    if population.without_earlier_positive:
+    if population.without_earlier_positive and sample.is_person_time:
+        yield "Nobody had a positive test before the study's start."
+    elif population.without_earlier_positive:
         yield "Neither member of a pair had a positive test before time zero."
     if population.call_calendar:
         yield "A person could enter once their birth cohort had been called for vaccination."
@@ -101,16 +107,17 @@ def _doses(terms: Terms) -> Iterator[str]:
         yield f"Doses from {day(vaccines.counted_from)} on were under study, and numbered from 1."
         yield "Earlier doses did not count as exposure, so either group could have had them."
     studied = " under study" if sample.has_earlier_doses else ""
+    records = "Days" if sample.is_person_time else "Tests"
     if vaccines.products:
         yield f"Vaccination with {listing(vaccines.products, 'or')} was studied."
         if studied:
             yield "Earlier doses could be of any product."
         if not sample.is_cohort and vaccines.other_products == "never":
             yield f"Anyone with a dose{studied} of another product was excluded."
-        elif not sample.is_cohort:
-            yield f"Tests on or after a dose{studied} of another product were excluded."
+        elif not sample.is_paired:
+            yield f"{records} on or after a dose{studied} of another product were excluded."
     if vaccines.max_doses:
-        yield f"Tests on or after {terms.dose(vaccines.max_doses + 1)} were excluded."
+        yield f"{records} on or after {terms.dose(vaccines.max_doses + 1)} were excluded."
     if gaps := vaccines.min_days_to_second_dose:
         least = listing((f"{days} days for {product}" for product, days in gaps.items()), "or")
         yield f"A second dose sooner than {least} excluded the person."
@@ -219,6 +226,9 @@ def _calipers(terms: Terms) -> Iterator[str]:
 
 def _matching(terms: Terms) -> Iterator[str]:
     sample, matching = terms.sample, terms.sample.matching
+    if sample.is_person_time:
+        yield from person_time.follow_up(terms)
+        return
     on = f" on {words.named(matching.exact)}" if matching.exact else ""
     if sample.is_cohort:
         yield from _pairs(terms, on)
@@ -243,7 +253,7 @@ def _matching(terms: Terms) -> Iterator[str]:
 
 
 def _exposure(terms: Terms) -> Iterator[str]:
-    windows, is_cohort = terms.study.windows(), terms.sample.is_cohort
+    windows, is_cohort = terms.study.windows(), terms.sample.is_paired
     if any(window.is_latest for window in windows):
         yield "A window of the latest dose counts days from the most recent dose under study."
         if is_cohort:
@@ -259,8 +269,9 @@ def _variables(terms: Terms) -> Iterator[str]:
     if not (study.covariates or variables.built_in(study)):
         return
     when = "at time zero, for both members" if sample.is_cohort else "on each test's index date"
+    when = "afresh on each day" if sample.is_person_time else when
     yield f"Variables were read {when}, from earlier records, unless the definitions say otherwise."
-    if sample.is_cohort and variables.select_by_history(study, sample):
+    if sample.is_paired and variables.select_by_history(study, sample):
         yield "So a person could enter, leave or change stratum from one day to the next."
         yield "Losing eligibility did not end follow-up."
         if not (sample.matching.replacement or sample.comparator):
@@ -284,7 +295,10 @@ def _further_samples(results: StudyResults) -> Iterator[str]:
         changed = (
             words.named([key for changes in study.changes(sample) for key in changes]) or "the draw"
         )
-        yield f"The sample “{words.sample(sample)}” was matched afresh, with a change of {changed}."
+        done = "matched"
+        if study.is_person_time:
+            done, changed = "cut", changed.replace("the draw", "grouping")
+        yield f"The sample “{words.sample(sample)}” was {done} afresh, with a change of {changed}."
         new = [sentence for sentence in own if sentence not in main]
         yield from new or [
             f"This did not apply: {sentence}" for sentence in main if sentence not in own
@@ -296,6 +310,7 @@ def _statistics(terms: Terms, version: str) -> Iterator[str]:
     if study.design == "case_case":
         yield "The case-case ratio compares the odds of vaccination between two kinds of case."
     ratio = "hazard ratio" if study.is_cohort else "odds or hazard ratio"
+    ratio = "rate or hazard ratio" if study.is_person_time else ratio
     measure = "Relative vaccine effectiveness" if terms.is_relative else "Vaccine effectiveness"
     yield f"{measure} (VE) is 100 × (1 − the {ratio}), against {terms.against}."
     yield "Days count from 0 on the day of a dose. Intervals are at 95%, and p-values two-sided."

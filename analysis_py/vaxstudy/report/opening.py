@@ -29,6 +29,7 @@ _NO_NUMBER = {
 
 def lead_rows(results: StudyResults) -> list[Row]:
     rows = firsts(results.rows("estimates", analysis=results.lead))
+    rows = [row for row in rows if not row.get("from_date")]
     return [row for row in rows if is_overall(row)] or rows
 
 

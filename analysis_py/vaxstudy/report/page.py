@@ -14,6 +14,7 @@ from vaxstudy.report import (
     markup,
     methods,
     opening,
+    person_time,
     population,
     tables,
     trends,
@@ -143,6 +144,7 @@ class Page:
 
     def _sections(self, results: StudyResults) -> Iterator[tuple[str, str, list[Any]]]:
         yield "estimates", "Main estimates", self._main(results)
+        yield "calendar", "By calendar time", self._all(person_time.by_calendar(results))
         yield "checks", "Checks of bias", self._all([opening.checks(results)])
         changes = tables.changes(results.rows("changes"))
         yield (
@@ -177,7 +179,8 @@ class Page:
         rows = results.rows("estimates", analysis=results.lead)
         overall = list(filter(estimates.is_overall, rows))
         forests = estimates.by_window(results, results.lead, overall)
-        return self._all([opening.main_estimates(results), *forests])
+        rates = person_time.rates(results, results.lead)
+        return self._all([opening.main_estimates(results), *forests, *rates])
 
     def _selection(self, results: StudyResults) -> list[Markup]:
         # A repeated matching selects the same records as the first.
@@ -189,6 +192,9 @@ class Page:
 
     def _characteristics(self, results: StudyResults) -> list[Markup]:
         arms = results.of_sample(results.sample).groups
+        if results.study.is_person_time:
+            title = "Persons on their first eligible day, by their doses up to their last"
+            return self._all([tables.characteristics(results, {"before": arms}, title)])
         stages = {stage: [f"{arm}, {stage}" for arm in arms] for stage in ("before", "after")}
         matched = tables.characteristics(results, {**stages}, "Before and after matching")
         title = f"{arms[0]}, matched and left unmatched"
@@ -219,9 +225,10 @@ class Page:
                 shown.append(tag("p", tag("b", f"{title}: skipped. "), row["note"]))
                 continue
             overall = [own for own in rows if estimates.is_overall(own)]
-            split = [own for own in rows if not estimates.is_overall(own)]
+            split = [own for own in rows if not (estimates.is_overall(own) or own.get("from_date"))]
             if name != results.lead:
                 shown += self._all(estimates.by_window(results, name, overall))
+                shown += self._all(person_time.rates(results, name))
             figures = estimates.by_window(results, name, split, "subgroups")
             is_long = len(split) > _LONG
             shown += (
@@ -240,7 +247,9 @@ class Page:
             read = Table("Records read", "", ["Table", "Records"], [*sizes])
             parts += self._all([read, tables.changes(changes)])
         prints = [[r["study"], r["sample"], tag("code", r["fingerprint"])] for r in rows["samples"]]
-        legend = "Two runs have the same fingerprint just when they matched the same records alike."
+        legend = (
+            "Two runs have the same fingerprint just when they matched or counted records alike."
+        )
         header = ["Study", "Sample", "Fingerprint"]
         parts += self._folded("Fingerprints", [Table("Samples", legend, header, [*prints], 3)])
         return tag("article", tag("h2", "Data quality"), parts, id="data-quality")

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import takewhile
 from textwrap import wrap
 
+from vaxstudy.disclosure import NO_RULE
 from vaxstudy.report import words
 from vaxstudy.report.source import StudyResults
 from vaxstudy.report.svg import (
@@ -25,33 +27,44 @@ from vaxstudy.report.svg import (
 from vaxstudy.report.terms import Terms
 from vaxstudy.results.tables import Row, grouped
 
-# The steps after which a box of those remaining is drawn.
-_STAGES = ((1, "that pass the quality checks"), (-2, "eligible for matching"), (-1, "matched"))
-
 
 def flow_chart(results: StudyResults, sample: str) -> Figure:
     steps = results.rows("attrition", sample=sample)
     canvas, unit, y, done = Canvas(), steps[0]["unit"], 4.0, 0
     _stage(canvas, y, f"{words.count(steps[0]['remaining'])} {unit[:-1]} records", "in the extract")
-    terms = results.of_sample(sample)
-    for place, label in _STAGES:
-        stop = place % len(steps)
+    for stop, noun, label in _stages(results, sample, steps):
         leaving = [step for step in steps[done + 1 : stop + 1] if step["removed"] != 0]
         top, done = y + 44, stop
         y = _exclusions(canvas, top, leaving)
         canvas.line((140, top), (140, y))
         canvas.arrow(140, y, 0, 1, INK)
-        noun = _dosed_persons(terms) if unit == "persons" and place < 0 else unit
-        if place == -1:
-            for size in results.rows("samples", sample=sample):
-                kind = "pairs" if results.study.is_cohort else "sets"
-                label += "" if size["sets"] is None else f", in {words.count(size['sets'])} {kind}"
         _stage(canvas, y, f"{words.count(steps[stop]['remaining'])} {noun}", label)
     title = f"Selection of the sample “{words.sample(sample)}”"
     legend = "A record is counted at the first rule that excludes it."
+    if results.study.is_person_time and results.rule != NO_RULE:
+        legend += " Person-days are rounded up coarsely, lest they tell a count of persons."
     return Figure(
         f"{results.study.name}-flow-{sample}", title, legend, canvas.finish(title, y + 48), steps
     )
+
+
+def _stages(results: StudyResults, sample: str, steps: list[Row]) -> list[tuple[int, str, str]]:
+    """The steps after which a box of those remaining is drawn, with its noun and its label."""
+    unit, last = steps[0]["unit"], len(steps) - 1
+    sound = (1, unit, "that pass the quality checks")
+    if results.study.is_person_time:
+        days = [step["unit"] for step in steps].index("person_days")
+        return [
+            sound,
+            (days - 1, unit, "with an eligible day"),
+            (days, "person-days", "of all sound persons, alive and enrolled"),
+            (last, "person-days", "at risk of the first outcome"),
+        ]
+    noun = _dosed_persons(results.of_sample(sample)) if unit == "persons" else unit
+    label, kind = "matched", "pairs" if results.study.is_cohort else "sets"
+    for size in results.rows("samples", sample=sample):
+        label += "" if size["sets"] is None else f", in {words.count(size['sets'])} {kind}"
+    return [sound, (last - 1, noun, "eligible for matching"), (last, noun, label)]
 
 
 def _dosed_persons(terms: Terms) -> str:
@@ -137,7 +150,8 @@ def timeline(results: StudyResults) -> Iterator[Figure]:
         shares, label = _coverage(results, weeks, counts), "Had a first dose, %"
         given = "first doses" if is_first else f"those with {terms.any_dose}"
         given += " of any product" if terms.sample.comparator else ""
-        legend = f"Above: {given} so far, as a share of the persons who could be matched. "
+        legend = f"Above: {given} so far, as a share of the persons "
+        legend += "who could be matched. " if results.study.is_paired else "who were followed. "
     else:
         shares, label = [_vaccinated_share(counts, week) for week in weeks], "Vaccinated, %"
         others = terms.groups[1].lower()
@@ -154,18 +168,19 @@ def timeline(results: StudyResults) -> Iterator[Figure]:
             canvas.line(
                 point, following or point, stroke=BLUE, stroke_width=2, stroke_linecap="round"
             )
-    _weekly_cases(canvas, x, weeks, counts, terms)
-    canvas.x_axis(x, 330, _months(first, last + timedelta(7)))
-    where = (
-        "in the matched pairs, of the first outcome"
-        if results.study.is_cohort
-        else "that were eligible"
-    )
-    legend += f"Below: cases {where}, by week."
+    where = "of the first outcome" if results.study.is_cohort else "that were eligible"
+    where = f"in the matched pairs, {where}" if results.study.is_paired else where
+    has_cases = results.rule == NO_RULE or any("cases" in row["series"] for row in rows)
+    if has_cases:
+        _weekly_cases(canvas, x, weeks, counts, terms)
+        legend += f"Below: cases {where}, by week."
+    bottom = 330 if has_cases else 136
+    canvas.x_axis(x, bottom, _months(first, last + timedelta(7)))
     if any(isinstance(n, str) for n in counts.values()):
         legend += " Hidden counts are not drawn; a grey mark under a bar says that it lacks one."
     title = "Coverage and cases over time"
-    yield Figure(f"{results.study.name}-timeline", title, legend, canvas.finish(title, 358), rows)
+    svg = canvas.finish(title, bottom + 28)
+    yield Figure(f"{results.study.name}-timeline", title, legend, svg, rows)
 
 
 Counts = dict[tuple[date, str], int | str]
@@ -187,7 +202,10 @@ def _vaccinated_share(counts: Counts, week: date) -> float | None:
 def _coverage(results: StudyResults, weeks: list[date], counts: Counts) -> list[float | None]:
     # Those who pass every rule up to the one on first doses are the population.
     steps = results.rows("attrition", sample=results.sample)
-    population = steps[[step["code"] for step in steps].index("no_first_dose") - 1]["remaining"]
+    kept = takewhile(
+        lambda step: step["code"] != "no_first_dose" and step["unit"] == "persons", steps
+    )
+    population = list(kept)[-1]["remaining"]
     shares: list[float | None] = []
     so_far = 0
     for week in weeks:

@@ -40,10 +40,15 @@ def _records(study: Study, covariate: Covariate) -> str:
     else:
         span = f"{nearest:,} days or more" if nearest > 1 else "ever"
     text = f"{form} {record}, {span} before "
-    text += name(covariate.at) if study.is_cohort else "the index date"
+    text += name(covariate.at) if study.is_paired else _index(study)
     text += " or on that day" if covariate.include_index_day else ""
     text += f", from {day(covariate.since)}" if covariate.since else ""
     return text + (f", up to {day(covariate.until)}" if covariate.until else "")
+
+
+def _index(study: Study) -> str:
+    days = {"rolling_cohort": "time zero", "person_time": "the day at risk"}
+    return days.get(study.design, "the index date")
 
 
 def _types(types: list) -> str:
@@ -53,10 +58,7 @@ def _types(types: list) -> str:
 def built_in(study: Study) -> dict[str, str]:
     """Those in use whose names don't say enough."""
     sample = study.sample(MAIN)
-    index, prior = (
-        "time zero" if sample.is_cohort else "the index date",
-        sample.tests.prior_infection,
-    )
+    index, prior = _index(study), sample.tests.prior_infection
     positive = f"a positive {_types(prior.types)} test" if prior.types else "a positive test"
     span = f"{prior.min_days_before} days or more " if prior.min_days_before > 1 else ""
     earlier = "earlier dose"

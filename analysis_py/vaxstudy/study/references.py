@@ -57,11 +57,12 @@ def check_references(study: Study) -> None:
 
 
 def check_hypothesis(study: Study, at: Place, hypothesis: Hypothesis) -> None:
+    refuse(study.is_person_time, at, f"power and interim looks: {_NEEDS_PAIRS}")
     matched = {
         name: analysis
         for name, analysis in study.analyses.items()
         if isinstance(analysis, HazardRatios | OddsRatios)
-        and (study.is_paired or analysis.model == "conditional_logistic")
+        and (study.is_cohort or analysis.model == "conditional_logistic")
         and ALL in analysis.subgroups
     }
     known((*at, "analysis"), "matched analysis of everyone", [hypothesis.analysis], matched)

@@ -37,3 +37,23 @@ models:
       - {name: persons, data_type: bigint, description: The number at risk on each of its days.}
       - {name: person_days, data_type: bigint, description: Their days in all.}
       - {name: events, data_type: bigint, description: First outcomes. They fall on its last day.}
+
+unit_tests:
+  - name: a_run_that_is_cut_keeps_its_events_for_its_last_part
+    model: person_time
+    given:
+      - {input: ref('int_samples'), rows: [{sample_id: 1, start_date: 2021-03-01}]}
+      - {input: ref('int_person_time_profiles'), rows: [{profile_id: 1}]}
+      - input: ref('int_person_time_calendar')
+        rows:
+          - {sample_id: 1, day_number: 0, part_number: 0}
+          - {sample_id: 1, day_number: 1, part_number: 0}
+          - {sample_id: 1, day_number: 2, part_number: 1}
+      - input: ref('int_person_time_counts')
+        rows:
+          - {sample_id: 1, profile_id: 1, is_redated: false, first_day: 0, last_day: 2, persons: 5, events: 2}
+          - {sample_id: 1, profile_id: 1, is_redated: true, first_day: 0, last_day: 2, persons: 5, events: 2}
+    expect:
+      rows:
+        - {last_date: 2021-03-02, person_days: 10, events: 0}
+        - {last_date: 2021-03-03, person_days: 5, events: 2}

@@ -84,7 +84,11 @@ class Evidence:
     def is_crude(self, name: str) -> bool:
         """Whether it stands beside an adjusted analysis, to show what adjustment does."""
         own = self.analyses[name]
-        if name == MAIN or own.adjust_for or any(getattr(own, k, None) for k in ("impute", "strata")):
+        if (
+            name == MAIN
+            or own.adjust_for
+            or any(getattr(own, k, None) for k in ("impute", "strata"))
+        ):
             return False
         return any(
             other.adjust_for and other.sample == own.sample and {*other.outcomes} & {*own.outcomes}

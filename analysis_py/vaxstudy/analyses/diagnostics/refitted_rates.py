@@ -76,7 +76,9 @@ def balance(evidence: Evidence) -> Iterator[Look]:
         is_clear = is_small(move.size, move.error) and not move.matters
         finding = "The data cannot rule out confounding that matters."
         if is_clear:
-            finding = "Adjusting for the calendar, age, sex and history too hardly moves the ratios."
+            finding = (
+                "Adjusting for the calendar, age, sex and history too hardly moves the ratios."
+            )
         doubt = None
         if move.matters:
             alone = [v for v in left if len(left) > 1 and _move(evidence, rows, [v]).matters]
@@ -99,10 +101,14 @@ def _unadjusted(evidence: Evidence, name: str, outcome: str) -> list[str]:
     marts, sample = evidence.marts(base.sample), plan.built(base.sample)
     terms = {*base.covariates, *base.variables}
     held = terms | subgroups.adjusted(plan.study, terms, base.splines)
-    crossed = {v for _, window in each_window(plan.study.levels(base.grouping)) for v in window.where}
+    crossed = {
+        v for _, window in each_window(plan.study.levels(base.grouping)) for v in window.where
+    }
     # Beside such levels or bands, a relative would only take over their meaning.
     split = {histories.family(plan, one) for one in crossed}
-    split |= {histories.family(plan, "age")} if held & {"age", "age_months", "birth_year"} else set()
+    split |= (
+        {histories.family(plan, "age")} if held & {"age", "age_months", "birth_year"} else set()
+    )
     asked = ["age_group", "sex", *plan.study.describe]
     names = [one for one in asked if one in profiles.variables(plan, sample)]
     left = [
@@ -179,7 +185,9 @@ def testing(evidence: Evidence) -> Iterator[Look]:
         if study.outcomes[outcome].event != "positive_test" or key in seen:
             continue
         # A test can be part of getting the dose.
-        rows = [r for r in rows if all(w.span[-1] > LAST_DAY for w in levels.get(r["exposure"], ()))]
+        rows = [
+            r for r in rows if all(w.span[-1] > LAST_DAY for w in levels.get(r["exposure"], ()))
+        ]
         if not rows:
             continue
         seen.add(key)

@@ -30,7 +30,9 @@ class Patterns:
     def of(cls, runs: Runs, variables: Mapping[str, Column]) -> "Patterns":
         codes = [runs.level]
         for key in (PROFILE, DAY):
-            own = [pd.factorize(v.values, sort=True)[0] + 1 for v in variables.values() if v.key == key]
+            own = [
+                pd.factorize(v.values, sort=True)[0] + 1 for v in variables.values() if v.key == key
+            ]
             codes += [columns.distinct(own, len(own[0])).index[getattr(runs, key)]] if own else []
         patterns = columns.distinct(codes, len(runs))
         one = runs[patterns.example]

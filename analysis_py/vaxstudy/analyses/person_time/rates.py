@@ -60,7 +60,9 @@ def models(
 def _split(runs: Runs, number: np.ndarray, parts: int) -> Iterator[Runs]:
     if parts:
         order = np.argsort(number.astype(np.int16), kind="stable")
-        yield from map(runs.__getitem__, np.split(order, np.bincount(number, None, parts).cumsum()[:-1]))
+        yield from map(
+            runs.__getitem__, np.split(order, np.bincount(number, None, parts).cumsum()[:-1])
+        )
 
 
 def _is_in_baseline(task: Task[HazardRatios], name: str) -> bool:
@@ -75,7 +77,9 @@ def _estimates(
     values = {name: v for name, v in patterns.values.items() if name not in strata}
     covariates = Covariates.of(values, analysis.splines, patterns.person_days)
     size = len(time.levels)
-    events, days = (np.bincount(patterns.level, n, size) for n in (patterns.events, patterns.person_days))
+    events, days = (
+        np.bincount(patterns.level, n, size) for n in (patterns.events, patterns.person_days)
+    )
     fit, problems = None, list[str]()
     if events.any() and 0 < days[base] < days.sum():
         stratum = patterns.stratum(strata)
@@ -101,7 +105,11 @@ def _estimates(
         yield "estimates", cell | {"exposure": level} | row
     if fit and "from_date" not in cell:
         found = fit.dispersion
-        test = {"statistic": found.value * found.df, "df": round(found.df), "p_value": found.p_value}
+        test = {
+            "statistic": found.value * found.df,
+            "df": round(found.df),
+            "p_value": found.p_value,
+        }
         test |= {"test": "overdispersion", "status": "ok" if found.df else "not_estimable"}
         yield "hypothesis_tests", cell | {"exposure": ALL} | test
 

@@ -102,4 +102,6 @@ def _empty(plan: Plan, counts: Counts) -> Iterator[Finding]:
         if counts.daily(table, study).empty:
             code = "empty_table" if table == "tests" else "empty_optional_table"
             is_named = table == "tests" and bool(counts.inputs["pathogen"].notna().any())
-            yield Finding(code, f"No test is for {plan.target.disease}." * is_named, table, study=study)
+            yield Finding(
+                code, f"No test is for {plan.target.disease}." * is_named, table, study=study
+            )

@@ -53,7 +53,11 @@ def _held(marts: Marts, base: OnSample) -> list[str]:
     groups = (*base.subgroups, *getattr(base, "interaction", []))
     wheres = [study.subgroups.get(group, {}) for group in groups]
     wheres += [window.where for _, window in each_window(study.levels(base.grouping))]
-    names = [*base.covariates, *getattr(base, "strata", []), *subgroups.matching_factors(marts.sample.matching)]
+    names = [
+        *base.covariates,
+        *getattr(base, "strata", []),
+        *subgroups.matching_factors(marts.sample.matching),
+    ]
     return marts.plan.available(
         dict.fromkeys([*names, *(one for where in wheres for one in where)])
     )

@@ -11,7 +11,7 @@ from vaxstudy.intake.draft.programme import Programme
 from vaxstudy.study.schema import Study
 
 _NOTES = {
-    "design": "test_negative, case_case or rolling_cohort.",
+    "design": "test_negative, case_case, rolling_cohort or person_time.",
     "period": "The study's dates, both included. An `age` column is taken as age at the start.",
     "population": "Who may be in the study at all.",
     "vaccines": "Which doses are under study, and which histories are accepted.",

@@ -28,8 +28,9 @@ def needs_history(study: Study) -> list[str]:
 
 def _suits(study: Study, trial: Trial) -> bool:
     programme = trial.programme
-    # Brands and crossed windows answer questions that no data implies.
-    if not programme or study.comparator or any(window.where for window in study.windows()):
+    # Brands, crossed windows and bulletins answer questions that no data implies.
+    is_crossed = any(window.where for window in study.windows())
+    if not programme or study.comparator or is_crossed or study.is_person_time:
         return False
     has_records = "negative" in trial.results
     if study.is_cohort:
