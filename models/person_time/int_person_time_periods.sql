@@ -11,7 +11,6 @@ doses as (
         doses.dose_number,
         doses.schedule,
         {{ study_day('doses.dose_date') }} as dose_day,
-        {{ study_day('doses.first_dose_date') }} as first_dose_day,
         {{ study_day('least(doses.next_dose_date - 1, samples.last_date)') }} as last_day,
         case
             when doses.dose_date >= others.other_product_date then '#other_product'
@@ -24,7 +23,15 @@ doses as (
     where samples.design = 'person_time' and doses.is_studied
 ),
 
-{%- set day_0 = 'case when windows.is_from_first_dose then first_dose_day else dose_day end' %}
+windows as (select * from {{ ref('study_windows') }}),
+
+-- A window such as 2+ counts its days from its own first dose.
+clocks as (
+    select * from doses
+    where dose_number in (select windows.min_doses from windows where windows.is_from_first_dose)
+),
+
+{%- set day_0 = 'coalesce(clocks.dose_day, doses.dose_day)' %}
 
 periods as (
     select
@@ -37,11 +44,15 @@ periods as (
         greatest(doses.dose_day, {{ day_0 }} + windows.first_day) as first_day,
         least(doses.last_day, {{ day_0 }} + windows.last_day) as last_day
     from doses
-    left join {{ ref('study_windows') }} as windows
+    left join windows
         on doses.sample_id = windows.sample_id
         and doses.excluded_by is null
         and doses.dose_number between windows.min_doses and windows.max_doses
         and {{ has_schedule('doses', 'windows') }}
+    left join clocks
+        on doses.sample_id = clocks.sample_id
+        and doses.person_id = clocks.person_id
+        and case when windows.is_from_first_dose then windows.min_doses end = clocks.dose_number
 )
 
 select * from periods

@@ -222,7 +222,7 @@ def _window_rows(sample: Sample, windows: Windows) -> Iterator[Row]:
                 "first_day": window.span.start,
                 "last_day": window.span[-1],
                 "schedule": "|".join(schedule) or None,
-                "is_from_first_dose": window.is_open and low == first,
+                "is_from_first_dose": window.is_open and (low == first or sample.is_person_time),
                 "section": section if window.where else None,
             }
 

@@ -79,7 +79,7 @@ def _check_window(study: Study, sample: Sample, at: Place, window: Window) -> No
         f"with a `comparator`, follow-up ends at the next dose, so nobody reaches dose {dose}.",
     )
     refuse(
-        not study.is_paired
+        not study.is_cohort
         and window.is_open
         and dose > first
         and window.span != range(OPEN_END + 1),
