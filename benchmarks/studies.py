@@ -62,6 +62,16 @@ CASES = [
         module("study_runs", "main", "studies/templates/booster_cohort.yml", "booster"),
         [Peer("spain main", module("study_runs", "main", "spain", "data"), 1 / 1.5, None)],
     ),
+    Case(
+        "person-time",
+        "4 million persons from CSV: a Cox model on calendar time, its checks and the report",
+        module("study_data", "registry", "4000000"),
+        module("study_runs", "main", "benchmarks/person_time.yml", "data"),
+        [
+            Peer("tmerge, coxph", peer_script("person_time.R", "coxph"), 5, PAIRS),
+            Peer("data.table, glm", peer_script("person_time.R", "glm"), 5, PAIRS),
+        ],
+    ),
     _tenfold("qatar", 4_000_000),
     _tenfold("spain", 4_000_000),
     Case(

@@ -61,6 +61,7 @@ _PRIMARY = {
     "sao_paulo": Design(_ELDERLY, "dose2_14_plus"),
     "portugal": Design(_VARIANTS, "full"),
     "spain": Design(_FOLLOWED, "full"),
+    "person_time": Design(_FOLLOWED, "dose2_14_plus"),
 }
 
 # The booster's brands differ, so an estimate for both has one truth only under `ve`.
@@ -76,6 +77,7 @@ TEMPLATES = {
     "infant_immunisation": Design(Registry(5000, Scenario(programme="infant")), "days_7_89"),
     "booster_cohort": Design(_BOOSTED, "days_7_59"),
     "brand_comparison": Design(_BRANDS, "days_7_59"),
+    "monthly_bulletin": Design(_BOOSTED, "days_7_59"),
     # No template, but what they are meant to improve on.
     "naive_booster": Design(_BOOSTED, "days_7_59"),
 }

@@ -54,12 +54,12 @@ def as_given(design: str, scenario: Scenario) -> Rules:
 
 
 def replicated(given: Rules, replicates: int, severe: tuple[str, ...]) -> Rules:
-    """Matched within replicates and estimated in each, without whatever is not scored."""
+    """Compared within replicates and estimated in each, without whatever is not scored."""
     rules = deepcopy(given)
     for key in ("monitoring", "groupings", "nested_periods"):
         rules.pop(key, None)
     every = rules["analyses"]
-    is_cohort = rules["design"] == "rolling_cohort"
+    is_cohort = rules["design"] in ("rolling_cohort", "person_time")
     # A cohort's sound rules change only its severe outcomes.
     names = [name for name in (SCORED[:1] if is_cohort and not severe else SCORED) if name in every]
     names += [every[name]["of"] for name in names if "of" in every[name]]
@@ -70,6 +70,9 @@ def replicated(given: Rules, replicates: int, severe: tuple[str, ...]) -> Rules:
     fitted = [analysis for analysis in rules["analyses"].values() if "outcomes" in analysis]
     for analysis in fitted:
         analysis.pop("by_product", None)
+        analysis.pop("every", None)
+        if rules["design"] == "person_time":
+            analysis["strata"] = ["replicate", *listed(analysis.get("strata", []))]
         analysis["subgroups"] = list(rules["subgroups"])
         analysis["outcomes"] = [listed(analysis["outcomes"])[0], *(severe if is_cohort else ())]
         if "intervals" in analysis:
@@ -80,7 +83,7 @@ def replicated(given: Rules, replicates: int, severe: tuple[str, ...]) -> Rules:
 
     used = {analysis.get("sample") for analysis in fitted}
     rules["samples"] = {name: own for name, own in rules.get("samples", {}).items() if name in used}
-    rules["matching"].setdefault("exact", [])
+    rules.get("matching", {}).setdefault("exact", [])
     for sample in (rules, *rules["samples"].values()):
         matching = sample.get("matching", {})
         for key in {"exact", "second_pool"} & set(matching):

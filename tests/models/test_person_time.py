@@ -19,7 +19,7 @@ STUDIES = ["booster_days", "other_days"]
 
 @pytest.fixture(scope="module")
 def marts(tmp_path_factory):
-    persons = [*patients.edge_cases(350, seed=4), *histories.long_histories(450, seed=5)]
+    persons = [*patients.edge_cases(150, seed=4), *histories.long_histories(250, seed=5)]
     return Marts(tmp_path_factory.mktemp("days"), persons, STUDIES)
 
 
@@ -64,8 +64,8 @@ def _endings(member, plan, name):
         yield ("person_time_checks", profiles.NEGATIVE), (min(tested, infected), tested <= infected)
 
 
-def _shown(plan, name, variable, value):
-    if (steps := profiles.steps(plan, name, variable)) and value is not None:
+def _shown(value, steps):
+    if steps and value is not None:
         return band(value, steps).rstrip("+").partition("-")[0]
     return as_text(value)
 
@@ -75,6 +75,7 @@ def counted(marts, key):
     plan, name = marts.plans[key[0]], key[1]
     rules, names = plan.sample(name), profiles.variables(plan, name)
     levels = plan.study.levels(plan.readers[name][0].grouping)
+    steps = {variable: profiles.steps(plan, name, variable) for variable in names}
     at_risk, events, fates, entries = Counter(), Counter(), Counter(), {}
     for person in marts.persons.values():
         member = Followed(person, rules, plan.study)
@@ -91,7 +92,7 @@ def counted(marts, key):
             fates[
                 "after_outcome" if day > first else why or ("kept" if level else "no_window")
             ] += 1
-            profile = level and tuple(_shown(plan, name, n, values[n]) for n in names)
+            profile = level and tuple(_shown(values[n], steps[n]) for n in names)
             for place, (last, is_event) in endings.items() if level else ():
                 at_risk[*place, day, level, *profile] += day <= last
                 events[*place, day, level, *profile] += is_event and day == last

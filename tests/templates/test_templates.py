@@ -21,13 +21,14 @@ INFANT = Scenario(programme="infant", id_prefix="I")
 SCENARIOS = {
     "booster_cohort": BOOSTER,
     "brand_comparison": BOOSTER,
+    "monthly_bulletin": BOOSTER,
     "seasonal_dose": SEASONAL,
     "hybrid_immunity": SEASONAL,
     "influenza_season": INFLUENZA,
     "infant_immunisation": INFANT,
 }
 PERSONS = {BOOSTER: 100_000, SEASONAL: 40_000, INFLUENZA: 30_000, INFANT: 30_000}
-# Of some 60 estimates, one is this far off by chance in 1 run of 36.
+# Of some 90 estimates, one is this far off by chance in 1 run of 24.
 ERRORS = 3.5
 
 
@@ -74,7 +75,9 @@ def errors(runs, monkeypatch):
     def of(name, scenario):
         study = runs[name].studies[name]
         rows = runs[name].estimates.query("study == @name")
+        # A calendar window can come before a level does, or have no event in it.
         rows = rows[rows["exposure"].isin(study.levels())]
+        rows = rows[rows["from_date"].isna() | (rows["status"] == "ok")]
         cells = rows[["outcome", "exposure", "product"]].to_numpy()
         truths = np.log([true_range(study, *cell[:2], scenario, cell[2]) for cell in cells])
         found = np.log(rows["ratio"])
