@@ -69,7 +69,7 @@ def poisson(
 
 
 class PoissonLikelihood(Likelihood):
-    """Measured from the perfect fit, which keeps its differences exact under large counts."""
+    """Less a constant, chosen so that its size tells the solver its rounding error."""
 
     title = "Poisson regression"
 
@@ -86,9 +86,8 @@ class PoissonLikelihood(Likelihood):
     def derivatives(self, params: np.ndarray, weights: np.ndarray) -> Derivatives:
         log_rates = self.log_rates(params)
         expected = self.time * np.exp(log_rates)
-        residual = self.events - expected
-        llf = weights @ (self.events * (log_rates - self.own_log_rate) + residual)
-        score = self.rows.transposed @ (weights * residual)
+        llf = weights @ (self.events * (log_rates - self.own_log_rate) - expected)
+        score = self.rows.transposed @ (weights * (self.events - expected))
         return Derivatives(llf, score, self.rows.square(weights * expected))
 
     def yardstick(
