@@ -1,184 +1,105 @@
-"""`vaxstudy fit`: conditional logistic VE for a table that is already matched."""
-
-from __future__ import annotations
+"""`vaxstudy fit`: VE from a table that is ready for a model."""
 
 import argparse
-import math
-import re
-from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from vaxstudy.errors import InputError, suggest
+from vaxstudy.errors import InputError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from vaxstudy.analyses.matched_table import Roles
-
-_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+_TERMS = {"exposure", "reference", "adjust", "factors", "cluster"}
+_ODDS = _TERMS | {"case", "case_value", "firth", "seed"}
+# Each kind of table under the option that chooses it: the options it takes, and default columns.
+_KINDS: dict[str, tuple[set[str], dict[str, Any]]] = {
+    "unmatched": (_ODDS | {"unmatched", "counts"}, {"case": "is_case", "exposure": "exposure"}),
+    "events": (_TERMS | {"events", "time", "quasi"}, {"exposure": "exposure"}),
+    "coverage": (
+        {"coverage", "cases", "vaccinated", "by", "quasi"},
+        {"cases": "cases", "vaccinated": "vaccinated_cases"},
+    ),
+    "sets": (_ODDS | {"sets"}, {"case": "is_case", "exposure": "exposure", "sets": ["set_id"]}),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
     one: dict[str, Any] = {"metavar": "COLUMN"}
-    several: dict[str, Any] = {**one, "nargs": "+", "action": "extend", "default": []}
-    add("file", type=Path, metavar="FILE", help="one row for each member of a matched set")
-    add("--case", default="is_case", **one, help="flags the cases (default: is_case)")
-    add("--case-value", metavar="VALUE", help="marks a case, if not 1, true, yes or case")
-    add("--sets", **several, help="identifies the matched set (default: set_id)")
-    add("--exposure", default="exposure", **one, help="vaccination status (default: exposure)")
+    several: dict[str, Any] = {**one, "nargs": "+", "action": "extend"}
+    switch: dict[str, Any] = {"action": "store_true", "default": None}
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="matched sets, unless an option says otherwise")
+    add("--missing", nargs="*", metavar="WORD", help="further words for no value, such as 999")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="in counts, time and coverage")
+    add("--ci", choices=["wald", "profile", "bootstrap"], default="wald", help="interval method")
+    add("--out", type=Path, metavar="CSV", help="also write the estimates to this file")
+
+    add = parser.add_argument_group("exposure and covariates").add_argument
+    add("--exposure", **one, help="vaccination status (default: exposure)")
     add("--reference", metavar="LEVEL", help="the level to compare with (default: unvaccinated)")
     add("--adjust", **several, help="covariates: numbers as a linear trend, text by level")
     add("--factors", **several, help="covariates to take by level, even if they are numbers")
     add("--cluster", **one, help="identifies the person, if one can have several rows")
-    add("--missing", nargs="*", metavar="WORD", help="further words for no value, such as 999")
-    add("--ci", choices=["wald", "profile", "bootstrap"], default="wald", help="interval method")
-    add("--seed", type=int, default=0, help="for the bootstrap's 1,000 resamples")
-    add("--firth", action="store_true", help="apply Firth's penalty, for sparse data")
-    add("--out", type=Path, metavar="CSV", help="also write the estimates to this file")
+
+    add = parser.add_argument_group("cases and controls").add_argument
+    add("--case", **one, help="flags the cases (default: is_case)")
+    add("--case-value", metavar="VALUE", help="marks a case, if not 1, true, yes or case")
+    add("--sets", **several, help="identifies the matched set (default: set_id)")
+    add("--unmatched", **switch, help="there are no sets: fit a logistic model")
+    add("--counts", **one, help="with --unmatched, the number of persons in each row")
+    add("--seed", type=int, help="for the bootstrap's 1,000 resamples (default: 0)")
+    add("--firth", **switch, help="apply Firth's penalty, for sparse data")
+
+    add = parser.add_argument_group("events and person-time").add_argument
+    add("--events", **one, help="the number of events: fit a Poisson model")
+    add("--time", **one, help="the person-time, in any unit")
+    add("--quasi", **switch, help="widen the intervals by the dispersion (also with --coverage)")
+
+    add = parser.add_argument_group("the screening method").add_argument
+    add("--coverage", **one, help="the share of the stratum's population that is vaccinated")
+    add("--cases", **one, help="the number of cases, vaccinated or not (default: cases)")
+    add("--vaccinated", **one, help="how many of them are vaccinated (default: vaccinated_cases)")
+    add("--by", **one, help="give a VE for each level of this column")
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from vaxstudy.analyses.matched_table import fit_table
+    from vaxstudy.analyses.case_control_table import fit_matched, fit_unmatched
+    from vaxstudy.analyses.count_table import fit_coverage, fit_rates
+    from vaxstudy.analyses.table_terms import Method
+    from vaxstudy.cli import fit_input, fit_output
 
-    if arguments.out and not _is_replaceable(arguments.out):
+    kind = _kind(arguments)
+    if arguments.out and not fit_output.is_replaceable(arguments.out):
         raise InputError(f"--out would overwrite {arguments.out}. Name another file.")
-    table, roles = _read(arguments)
-    # The option without a word says that every word is a real value.
-    blanked = [] if arguments.missing == [] else _blank(table, roles, arguments.missing or [])
-    estimates, notes = fit_table(table, roles, arguments.ci, arguments.seed, arguments.firth)
-    _show(estimates, notes + blanked)
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    table, roles, said = fit_input.read(_KINDS[kind][1] | given)
+    method = Method(arguments.ci, given.get("seed", 0), "firth" in given, "quasi" in given)
+    fit = {"unmatched": fit_unmatched, "events": fit_rates, "coverage": fit_coverage}
+    try:
+        estimates, notes = fit.get(kind, fit_matched)(table, roles, method)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{roles.file}: {error}") from None
+    fit_output.show(estimates, notes + said)
     if arguments.out:
-        _write(estimates, arguments.out)
+        fit_output.write(estimates, arguments.out)
 
 
-def _read(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Roles]:
-    """The columns that the options name, and the options in the file's own spelling."""
-    from vaxstudy.analyses.matched_table import Roles
-    from vaxstudy.intake import read_frame
-    from vaxstudy.study.synonyms import fold
-
-    file, sets = arguments.file, arguments.sets or ["set_id"]
-    named = [arguments.case, arguments.exposure, *sets, *arguments.adjust, *arguments.factors]
-    named += [arguments.cluster] if arguments.cluster else []
-    table = read_frame(file, expected=named)
-
-    def find(option: str, name: str) -> str:
-        found = [name] if name in table else [c for c in table if fold(c) == fold(name)]
-        if not found:
-            hint = suggest(name, table.columns)
-            raise InputError(f"{file} has no column '{name}' for {option}. {hint}")
-        if len(found) > 1:
-            listed = " and ".join(map(repr, found))
-            raise InputError(f"{file}: {listed} could each be '{name}'. Name one with {option}.")
-        return found[0]
-
-    factors = [find("--factors", name) for name in arguments.factors]
-    roles = Roles(
-        file=file,
-        case=find("--case", arguments.case),
-        case_value=arguments.case_value,
-        exposure=find("--exposure", arguments.exposure),
-        reference=arguments.reference,
-        sets=[find("--sets", name) for name in sets],
-        adjust=list(dict.fromkeys([*(find("--adjust", n) for n in arguments.adjust), *factors])),
-        factors=factors,
-        cluster=find("--cluster", arguments.cluster) if arguments.cluster else None,
-    )
-    names = [roles.case, roles.exposure, *roles.sets, *roles.adjust]
-    names += [roles.cluster] if roles.cluster else []
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(f"Column '{name}' is given twice. Each column can have one role.")
-    return table[names].copy(), roles
-
-
-def _blank(table: pd.DataFrame, roles: Roles, further: list[str]) -> list[str]:
-    """Blank the words for no value, as in a study's tables. Gives what to say of them."""
-    from vaxstudy.findings import line
-    from vaxstudy.intake.values.codes import BLANKS
-    from vaxstudy.study.input_tables import NULLS
-
-    said = []
-    for name in table:
-        counts = table[name].value_counts().drop(further, errors="ignore").to_dict()
-        words = _words_for_no_value(name, counts, roles)
-        table[name] = table[name].mask(table[name].isin([*words, *further]))
-        if words:
-            listed = ", ".join(f"'{word}' ({counts[word]:,})" for word in sorted(words))
-            text = f"Column '{name}': {listed} read as no value. Those rows are left out."
-            # Either could as well stand for no dose, or for 0.
-            is_doubtful = words - NULLS if name == roles.exposure else words & {"None", "none"}
-            advice = "If it stands for a value, such as no dose, write that value in its place."
-            said.append(line("warn", "no_value", f"{text} {advice}") if is_doubtful else text)
-        for word in sorted(counts.keys() & BLANKS - words - {"None", "none"}):
-            text = f"Column '{name}': '{word}' ({counts[word]:,}) was kept as a value."
-            if name != roles.case:
-                advice = f"If it means no value, add --missing '{word}'."
-                said.append(line("warn", "text_like_no_value", f"{text} {advice}"))
-    return said
-
-
-def _words_for_no_value(name: str, values: Collection[str], roles: Roles) -> set[str]:
-    from vaxstudy.intake.values.codes import BLANKS
-    from vaxstudy.study.input_tables import NULLS
-    from vaxstudy.study.synonyms import fold, synonyms
-
-    blanks = {value for value in values if value in BLANKS or value.lower() in NULLS}
-    unknown = blanks | {value for value in values if fold(value) in synonyms("unknown")}
-    if name == roles.case:
-        # Beside a plus, a minus is a negative.
-        return unknown - ({"-"} if "+" in values else set())
-    if name == roles.exposure:
-        return blanks - {"None", "none", roles.reference}
-    if name in (*roles.sets, roles.cluster):
-        return blanks
-    rest = [value for value in values if value not in unknown]
-    is_number = name not in roles.factors and all(map(_NUMBER.fullmatch, rest))
-    return unknown if is_number else blanks - (BLANKS - NULLS)
-
-
-def _show(estimates: pd.DataFrame, notes: list[str]) -> None:
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    numeric = ["VE % (95% CI)", "Odds ratio", "p", "Informative sets"]
-    table = Table(
-        Column("Exposure", overflow="fold"),
-        *(Column(name, justify="right", no_wrap=name.startswith("VE")) for name in numeric),
-        Column("Interval, status", overflow="fold"),
-        title=Text(f"Effectiveness compared with '{estimates['reference'][0]}'"),
-        box=None,
-    )
-    for row in estimates.itertuples():
-        known = not math.isnan(row.ratio)
-        table.add_row(
-            Text(row.exposure),
-            f"{row.ve:.1f} ({row.ve_lower:.1f} to {row.ve_upper:.1f})" if known else "",
-            f"{row.ratio:.3g}" if known else "",
-            "" if not known else "<0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
-            f"{row.informative_sets:,}",
-            f"{row.ci_method}, {row.status}" if known else row.status,
-        )
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(table)
-    console.print("\n".join(notes), soft_wrap=True)
-
-
-def _is_replaceable(path: Path) -> bool:
-    """Absent, empty, or the estimates of an earlier fit."""
-    if not path.is_file():
-        return True
-    with path.open("rb") as file:
-        header = file.readline(2000).strip()
-    is_ours = header.startswith(b"exposure,reference,") and header.endswith(b",rows_missing")
-    return is_ours or not path.stat().st_size
-
-
-def _write(estimates: pd.DataFrame, path: Path) -> None:
-    # A spreadsheet would run a level such as =1+1 as a formula.
-    labels = estimates[["exposure", "reference"]].replace(r"^(?=[=+\-@])", "'", regex=True)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    estimates.assign(**labels).to_csv(path, index=False)
+def _kind(arguments: argparse.Namespace) -> str:
+    """The kind of table. An option that it would ignore is refused."""
+    options = set().union(*(taken for taken, _ in _KINDS.values()))
+    given = {name for name in options if getattr(arguments, name) is not None}
+    kind = next((name for name in _KINDS if name in given), "sets")
+    for name in sorted(given - _KINDS[kind][0]):
+        option = f"--{name.replace('_', '-')}"
+        if kind in given:
+            raise InputError(f"{option} does not go with --{kind}.")
+        homes = " or ".join(f"--{home}" for home, (taken, _) in _KINDS.items() if name in taken)
+        raise InputError(f"{option} needs {homes}.")
+    if kind == "events" and "time" not in given:
+        raise InputError("--events needs --time, the column of person-time.")
+    if {"quasi", "cluster"} <= given:
+        raise InputError("--quasi does not go with --cluster: each allows for overdispersion.")
+    if arguments.ci == "bootstrap" and kind in ("events", "coverage"):
+        raise InputError(f"--ci bootstrap does not go with --{kind}. Use wald or profile.")
+    if arguments.decimal and not given & {"counts", "events", "coverage"}:
+        raise InputError("--decimal needs --counts, --events or --coverage.")
+    return kind

@@ -1,10 +1,11 @@
-"""Conditional logistic VE for a table of text that is already matched.
+"""The terms of a model, from a table of text.
 
 Columns are named and the formula is built from generated names, so no text of the user's is ever
 evaluated.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pandas as pd
 
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.findings import line
-from vaxstudy.stats import Fit, clogit
+from vaxstudy.stats import Fit
 from vaxstudy.stats.spelling import (
     alike,
     may_mean_unvaccinated,
@@ -27,6 +28,14 @@ _ROLE_WORDS = dict.fromkeys(["case", "caso", "cas", "fall"], "true") | dict.from
     ["control", "controle", "temoin", "kontrolle", "controllo"], "false"
 )
 _IS_CASE = {"true": True, "positive": True, "false": False, "negative": False}
+# A year with its month, week or day.
+_CODED = r"(19|20)\d\d([0-5]\d|[01]\d[0-3]\d|\.\d\d?)|[0-3]\d{3}(19|20)\d\d"
+_CODE_WORDS = re.compile(
+    r"(?<![a-z])(id|code|region|site|cent(re|er)|hospital|district|county|state|province|country"
+    r"|municipality|(zip|post)(code)?|sector|ethnicity|race|stratum|group|band|category"
+    r"|date|(epi|iso)?week|month)"
+    r"(?![a-z])"
+)
 
 
 @dataclass(frozen=True)
@@ -34,48 +43,105 @@ class Roles:
     """What each column of a file is, as the options of `vaxstudy fit` say."""
 
     file: Path
-    case: str
     case_value: str | None
-    sets: list[str]
-    exposure: str
     reference: str | None
+    sets: list[str]
     adjust: list[str]
     factors: list[str]
     """Those of `adjust` to take by level, even if they are numbers."""
-    cluster: str | None = None
+    exposure: str = ""
+    case: str = ""
+    cluster: str = ""
+    counts: str = ""
+    events: str = ""
+    time: str = ""
+    cases: str = ""
+    vaccinated: str = ""
+    coverage: str = ""
+    by: str = ""
+
+    @property
+    def counted(self) -> list[str]:
+        return [name for name in (self.counts, self.events, self.cases, self.vaccinated) if name]
+
+    @property
+    def amounts(self) -> list[str]:
+        """The columns that must be numbers."""
+        return self.counted + [name for name in (self.time, self.coverage) if name]
+
+    @property
+    def columns(self) -> list[str]:
+        names = [self.case, self.exposure, *self.sets, *self.adjust, self.cluster, self.by]
+        return [name for name in names if name] + self.amounts
 
 
-def fit_table(
-    table: pd.DataFrame, roles: Roles, ci: str, seed: int, firth: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    """The estimates, and notes and warnings on the fit."""
-    reference, *levels = _exposure_levels(table[roles.exposure], roles.reference)
-    terms = {"exposure": _numbered(table[roles.exposure], [reference, *levels])}
-    for j, name in enumerate(roles.adjust):
-        terms[f"x{j}"] = _covariate(table[name], by_level=name in roles.factors)
-    keys = {f"set{j}": table[name] for j, name in enumerate(roles.sets)}
-    case = _case_flag(table[roles.case], roles.case_value)
-    frame = pd.DataFrame({"case": case, **terms, **keys})
-    cluster = "--cluster" if roles.cluster else None
-    if cluster:
-        frame[cluster] = table[roles.cluster]
-    try:
-        fit = clogit(f"case ~ {' + '.join(terms)}", frame, list(keys), firth=firth, cluster=cluster)
-        effects = [fit.ve(name, ci, seed=seed) for name in fit.terms["exposure"]]
-    except ValueError as error:
-        raise InputError(f"{roles.file}: {error}") from None
-    estimates = pd.DataFrame([effect.row() for effect in effects])
-    estimates.insert(0, "exposure", levels)
-    estimates.insert(1, "reference", reference)
-    estimates = estimates.join(fit.counts.loc[fit.terms["exposure"]].reset_index(drop=True))
-    estimates = estimates.assign(total_sets=fit.n_sets, rows_missing=fit.rows_missing)
-    strays = [
-        line("warn", "spelt_in_several_ways", message)
-        for values in terms.values()
-        if values.dtype == "category"
-        for message in stray_spellings(values.name, table[values.name].value_counts().to_dict())
-    ]
-    return estimates, _notes(fit, terms, firth) + strays
+@dataclass(frozen=True)
+class Method:
+    ci: str
+    seed: int
+    firth: bool
+    quasi: bool
+
+
+class Terms:
+    """The exposure and the covariates."""
+
+    def __init__(self, table: pd.DataFrame, roles: Roles) -> None:
+        self.table = table
+        self.levels = _exposure_levels(table[roles.exposure], roles.reference)
+        self.values = {"exposure": _numbered(table[roles.exposure], self.levels)}
+        for j, name in enumerate(roles.adjust):
+            self.values[f"x{j}"] = _covariate(table[name], by_level=name in roles.factors)
+        self.formula = " + ".join(self.values)
+        self.cluster = "--cluster" if roles.cluster else None
+        self.frame = pd.DataFrame(self.values)
+        if self.cluster:
+            self.frame[self.cluster] = table[roles.cluster]
+
+    def estimates(self, fit: Fit, method: Method) -> pd.DataFrame:
+        """One row for each level but the reference, with the fit's counts."""
+        names = fit.terms["exposure"]
+        rows = pd.DataFrame([fit.ve(name, method.ci, seed=method.seed).row() for name in names])
+        rows.insert(0, "exposure", self.levels[1:])
+        rows.insert(1, "reference", self.levels[0])
+        return rows.join(fit.counts.loc[names].reset_index(drop=True))
+
+    def adjustments(self, fit: Fit) -> list[str]:
+        notes = []
+        for term, values in list(self.values.items())[1:]:
+            form = "by level" if values.dtype == "category" else "as a linear trend"
+            if set(fit.term_status[fit.terms[term]]) <= {"not_estimable"}:
+                within = "" if fit.n_sets is None else " within sets"
+                form += f": not estimable, being constant{within} or collinear"
+            notes.append(f"Adjusted for {values.name}, {form}.")
+        return notes
+
+    def doubts(self) -> list[str]:
+        said = []
+        for values in self.values.values():
+            text = self.table[values.name]
+            if values.dtype == "category":
+                said += spelling_doubts(text)
+            elif _looks_coded(text.dropna().drop_duplicates()):
+                message = (
+                    f"Column '{text.name}' looks like dates or codes, but was fitted as a straight "
+                    "line in their numbers. To take it by level, name it under --factors."
+                )
+                said.append(line("warn", "codes_as_numbers", message))
+        return said
+
+
+def spelling_doubts(values: pd.Series) -> list[str]:
+    found = stray_spellings(values.name, values.value_counts().to_dict())
+    return [line("warn", "spelt_in_several_ways", message) for message in found]
+
+
+def _looks_coded(text: pd.Series) -> bool:
+    if len(text) < 3:  # A line through two values fits them as levels would.
+        return False
+    heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.name).lower()
+    is_named_so = _CODE_WORDS.search(heading) and text.str.fullmatch(r"\d+(\.0)?").all()
+    return bool(is_named_so or text.str.fullmatch(_CODED).all() or text.str.match(r"0\d").any())
 
 
 def _levels(values: pd.Series) -> list[str]:
@@ -93,7 +159,7 @@ def _named(name: str, levels: list[str]) -> str:
     return found[0] if len(found) == 1 else name
 
 
-def _case_flag(values: pd.Series, case_value: str | None) -> pd.Series:
+def case_flag(values: pd.Series, case_value: str | None) -> pd.Series:
     levels = _levels(values)
     if case_value is None:
         meanings = synonyms("flag") | synonyms("result") | _ROLE_WORDS
@@ -157,18 +223,3 @@ def _covariate(values: pd.Series, by_level: bool) -> pd.Series:
             "Name words that mean missing with --missing, or take it by level with --factors."
         )
     return numbers
-
-
-def _notes(fit: Fit, terms: dict[str, pd.Series], firth: bool) -> list[str]:
-    notes = [
-        f"{fit.nobs:,} rows with {fit.n_cases:,} cases; {fit.rows_missing:,} more left out for a "
-        f"missing value. {fit.n_sets:,} sets, of which {fit.n_informative_sets:,} are informative."
-    ]
-    for term, values in list(terms.items())[1:]:
-        form = "by level" if values.dtype == "category" else "as a linear trend"
-        statuses = set(fit.term_status[fit.terms[term]])
-        if statuses <= {"not_estimable"}:
-            form += ": not estimable, being constant within sets or collinear"
-        notes.append(f"Adjusted for {values.name}, {form}.")
-    notes += ["The intervals allow for persons with several rows."] * (fit.cov_type == "cluster")
-    return notes + ["With Firth's penalty."] * firth
