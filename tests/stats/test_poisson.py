@@ -172,7 +172,7 @@ def test_one_row_a_person_is_not_overdispersed(ends_at_event):
     day = rng.exponential(np.where(d.vaccinated, 6000, 2000))
     d = d.assign(event=day < 180, person_days=np.minimum(day, 180) if ends_at_event else 180)
     fit, by_outcome = (poisson("event ~ vaccinated", t) for t in (d, d.sort_values("event")))
-    assert 0.8 < fit.dispersion.value < 1.2
+    assert 0.9 < fit.dispersion.value < 1.1
     assert by_outcome.dispersion.value == pytest.approx(fit.dispersion.value)
 
 
@@ -184,6 +184,6 @@ def test_sparse_cells_show_events_that_come_in_clumps(size):
     assert found.value == pytest.approx(size, rel=0.15)
 
 
-def test_a_small_row_joins_a_large_one():
-    found = dispersion(np.array([2, 12, 30, 50]), np.array([1.0, 9, 30, 40]), 0)
-    assert (found.df, found.value) == (3, pytest.approx((16 / 10 + 100 / 40) / 3))
+def test_a_small_row_counts_as_its_share_of_a_group():
+    found = dispersion(np.array([3, 12, 30, 50]), np.array([1.0, 9, 30, 40]), 0)
+    assert (found.df, found.value) == (3.2, pytest.approx((4 / 5 + 9 / 9 + 100 / 40) / 3.2))

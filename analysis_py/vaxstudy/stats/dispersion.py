@@ -26,43 +26,21 @@ class Dispersion:
 def dispersion(
     observed: np.ndarray, expected: np.ndarray, parameters: int, variance: np.ndarray | None = None
 ) -> Dispersion:
-    """Rows that expect fewer than 5 events are pooled until each group expects 5.
+    """A row that expects fewer than 5 events counts as its share of a group that expects 5.
 
+    That is, on average, what pooling such rows at random would give. Pooling them by expectation
+    would gather the cases together, since follow-up ends at an event.
     `variance` is for counts that are not Poisson, and then stands in for the expectation.
     """
-    residual = np.asarray(observed, dtype=float) - expected
+    residual = np.asarray(observed, dtype=float) - np.asarray(expected)
     variance = np.asarray(expected if variance is None else variance, dtype=float)
-    used = (variance > 0) | (residual != 0)
-    residual, variance = residual[used], variance[used]
-    if len(variance) <= parameters or variance.sum() < 2 * _ENOUGH:
+    if variance.sum() < 2 * _ENOUGH:
         return Dispersion(np.nan, 0, np.nan)
-    order, starts = _groups(np.asarray(observed)[used], variance)
-    residuals, variances, squares = (
-        np.add.reduceat(values[order], starts) for values in (residual, variance, variance**2)
-    )
-    # Pooling averages away part of what the parameters fitted, but not what large rows hold.
-    share = max(len(starts) / len(order), (squares / variances).sum() / variances.sum())
-    df = round(float(len(starts) - parameters * share), 6)
+    worth = np.minimum(variance / _ENOUGH, 1)
+    # Parameters fit the rows evenly or the large ones most. Whichever costs more is assumed.
+    cost = max(worth[variance > 0].mean(), worth @ variance / variance.sum())
+    df = round(float(worth.sum() - parameters * cost), 6)
     if df < 1:
         return Dispersion(np.nan, 0, np.nan)
-    statistic = float((residuals**2 / variances).sum())
+    statistic = float((residual**2 / np.maximum(variance, _ENOUGH)).sum())
     return Dispersion(statistic / df, df, float(special.chdtrc(df, statistic)))
-
-
-def _groups(observed: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An order of the rows, and where in it each group starts."""
-    order = np.lexsort((variance, observed))
-    is_small = variance[order] < _ENOUGH
-    # Follow-up ends at an event, so pooling by expectation would gather the cases together.
-    # A fixed shuffle of the sorted rows owes nothing to the outcome, or to the table's order.
-    order = np.append(np.random.default_rng(0).permutation(order[is_small]), order[~is_small])
-    small = int(is_small.sum())
-    total = np.append(0, np.cumsum(variance[order[:small]]))
-    ends = np.searchsorted(total, total + _ENOUGH)
-    starts = [0]
-    while (end := ends.item(starts[-1])) <= small:
-        starts.append(end)
-    # What is left over joins the last group, or failing that a large row.
-    if len(starts) == 1:
-        return order, np.append(0, np.arange(small + 1, len(order)))
-    return order, np.append(starts[:-1], np.arange(small, len(order)))
