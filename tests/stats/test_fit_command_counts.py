@@ -166,7 +166,8 @@ def test_dates_and_codes_are_not_silently_a_trend(fit, name, values, is_doubted)
         (STRATA + "child,9,2,85\n", AS_STRATA, "line 4: 'coverage' is more than 1"),
         (STRATA + "child,9,2,100%\n", AS_STRATA, "line 4: the coverage is 0 or 100%"),
         (STRATA + "child,9,12,0.5\n", AS_STRATA, "line 4: 'vaccinated_cases' is more than"),
-        (STRATA + ",200,70,0.6\n", AS_STRATA, "line 4: this row is the total"),
+        (STRATA + ",200,70,0.6\n", AS_STRATA, "line 4: the rows with this 'age' are the total"),
+        (RATES + ",full,70,5000\n,unvaccinated,120,3000\n", AS_RATES, "line 6: the rows with"),
     ],
 )
 def test_nothing_doubtful_is_guessed(fit, text, options, message):

@@ -16,6 +16,8 @@ from vaxstudy.study.synonyms import fold, synonyms
 _MARGIN = re.compile(
     r"(?i)(all|overall|combined|both sexes|total|todos|todas|tous|alle|insgesamt)(\W.*)?"
 )
+# Among fewer events than this, one level can match the others by chance.
+_NO_COINCIDENCE = 50
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -63,6 +65,22 @@ def read_amounts(table: pd.DataFrame, roles: Roles, decimal: str | None) -> list
     ]
 
 
+def refuse_sums(labels: pd.DataFrame, table: pd.DataFrame, roles: Roles) -> None:
+    """Totals under any name, or none: a level that has just what the other levels have together."""
+    amounts = table[[roles.events, roles.time] if roles.events else roles.counted]
+    half = amounts.sum() / 2
+    if half.iloc[0] < _NO_COINCIDENCE:
+        return
+    for name in labels:
+        level = labels[name].fillna("")
+        sums = amounts.groupby(level).sum()
+        # Person-time may have been rounded.
+        is_sum = ((sums - half).abs() <= half * [0, 1e-4 * bool(roles.time)]).all(axis=1)
+        if len(sums) > 2:
+            text = f"the rows with this '{name}' are the total of the others. Remove them."
+            _refuse(level.isin(sums.index[is_sum]), roles, text)
+
+
 def _check_strata(table: pd.DataFrame, roles: Roles) -> None:
     cases, vaccinated, share = (table[n] for n in (roles.cases, roles.vaccinated, roles.coverage))
     advice = "Write 85 percent as 0.85 or 85%."
@@ -72,9 +90,6 @@ def _check_strata(table: pd.DataFrame, roles: Roles) -> None:
     advice = "--cases counts the vaccinated and the unvaccinated together."
     text = f"'{roles.vaccinated}' is more than '{roles.cases}'. {advice}"
     _refuse(vaccinated > cases, roles, text)
-    # Among small counts, a row can be the sum of the others by chance.
-    is_sum = (2 * cases == cases.sum()) & (2 * vaccinated == vaccinated.sum()) & (cases >= 50)
-    _refuse(is_sum & (len(table) > 2), roles, "this row is the total of the others. Remove it.")
 
 
 def _refuse(is_wrong: pd.Series, roles: Roles, text: str) -> None:

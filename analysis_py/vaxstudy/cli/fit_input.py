@@ -6,7 +6,7 @@ import pandas as pd
 
 from vaxstudy.analyses.table_terms import Roles
 from vaxstudy.cli.fit_blanks import blank
-from vaxstudy.cli.fit_counts import read_amounts, without_totals
+from vaxstudy.cli.fit_counts import read_amounts, refuse_sums, without_totals
 from vaxstudy.errors import InputError, suggest
 from vaxstudy.findings import line
 from vaxstudy.intake import read_frame
@@ -36,7 +36,10 @@ def read(options: dict[str, Any]) -> tuple[pd.DataFrame, Roles, list[str]]:
     table = whole[list(dict.fromkeys(roles.columns))].copy()
     # The option without a word says that every word is a real value.
     said += [] if further == [] else blank(table, roles, further or [])
-    return table, roles, said + read_amounts(table, roles, options.get("decimal"))
+    said += read_amounts(table, roles, options.get("decimal"))
+    if roles.events or roles.coverage:
+        refuse_sums(whole.drop(columns=roles.amounts), table, roles)
+    return table, roles, said
 
 
 def _roles(header: list[str], options: dict[str, Any]) -> Roles:
