@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from vaxstudy import disclosure
 from vaxstudy.disclosure.releasable import released_columns
@@ -13,8 +14,12 @@ from vaxstudy.report.source import prepare, read_tables
 from vaxstudy.results.publishing import LOCK, WORK, aside, files_under
 from vaxstudy.results.run import Run
 from vaxstudy.results.tables import Row, Tables
+from vaxstudy.study.schema import Study
 
 CONTENTS = "release.json"
+FORMAT = 2
+"""The version of `release.json`. The first had no `format`, and no `studies`."""
+REVIEW = ("confirmed", "reviewed")
 _DEFAULT = "under_5"
 
 
@@ -34,11 +39,13 @@ def write_release(run: Run, to: Path, rule: str | None = None) -> dict[str, str]
             if rows:
                 write_csv(source.for_files(rows), folders.new / f"{name}.csv")
         contents = {
+            "format": FORMAT,
             "run": run.manifest["created"],
             "versions": run.manifest["versions"],
             "simulated": run.manifest.get("simulated", False),
             "rules": rules,
             "notices": notices,
+            "studies": {name: released_study(study) for name, study in run.studies.items()},
             "left_out": _left_out(read_tables(run), tables),
             "files": sorted([*files_under(folders.new), CONTENTS]),
         }
@@ -46,6 +53,25 @@ def write_release(run: Run, to: Path, rule: str | None = None) -> dict[str, str]
         folders.publish(earlier)
     (to / LOCK).unlink(missing_ok=True)
     return rules
+
+
+def released_study(study: Study) -> dict[str, Any]:
+    """The study as written, less all that tells of the site's files or records.
+
+    Defaults are left out, so that a later version with more keys can still compare it.
+    """
+    of_the_data: Any = {"input": True, "products": {"__all__": {"names"}}}
+    written = study.model_dump(mode="json", exclude_unset=True, by_alias=True, exclude=of_the_data)
+    return written | {"analyses": _without_reviews(written["analyses"])}
+
+
+def _without_reviews(rules: Any) -> Any:
+    """A review of charts counts records, and no disclosure rule has seen those counts."""
+    if not isinstance(rules, dict):
+        return rules
+    if all(isinstance(rules.get(key), int) for key in REVIEW):
+        return dict.fromkeys(REVIEW)
+    return {key: _without_reviews(value) for key, value in rules.items()}
 
 
 def _earlier_release(to: Path) -> list[str]:
