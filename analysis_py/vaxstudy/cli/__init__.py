@@ -17,9 +17,10 @@ COMMANDS = {
     "analyse": "Go from the marts that dbt built to estimates and a report.",
     "report": "Redraw the report of a finished run.",
     "export": "Write the disclosure-controlled release of a finished run.",
+    "pool": "Pool the estimates of one study from several sites or seasons.",
     "power": "Simulate power from the matched sets, blind, and say whether a look is due.",
     "link": "Link registry files by national identifier and by name, and pseudonymise them.",
-    "fit": "Estimate VE from a table that is already matched.",
+    "fit": "Estimate VE from a table of your own: matched, unmatched, person-time or screening.",
     "simulate": "Write a simulated registry with known VE.",
 }
 

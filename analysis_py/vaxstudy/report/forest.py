@@ -13,7 +13,7 @@ from vaxstudy.results.tables import Row
 
 _LEFT, _RIGHT, _TOP, _STEP = 400, 645, 44, 19
 # As many as fit on a printed page.
-_MOST_LINES = 48
+MOST_LINES = 48
 
 
 class Line(NamedTuple):
@@ -33,12 +33,12 @@ def forests(
     """`column` is `ve` or `ratio`. A long plot comes in parts, broken between blocks."""
     parts: list[list[Line]] = []
     for block in blocks:
-        for start in range(0, len(block), _MOST_LINES):
-            lines = block[start : start + _MOST_LINES]
-            if not parts or len(parts[-1]) + len(lines) > _MOST_LINES:
+        for start in range(0, len(block), MOST_LINES):
+            lines = block[start : start + MOST_LINES]
+            if not parts or len(parts[-1]) + len(lines) > MOST_LINES:
                 parts.append([])
             parts[-1] += lines
-    axis = _axis([line.row for lines in parts for line in lines if line.row], column)
+    axis = effect_axis([line.row for lines in parts for line in lines if line.row], column)
     for number, lines in enumerate(parts, 1):
         rows = [line.row for line in lines if line.row]
         own = title if len(parts) == 1 else f"{title} (part {number} of {len(parts)})"
@@ -60,7 +60,7 @@ def ve_ticks(rows: Sequence[Row]) -> list[float]:
     return [*range(25 * math.floor(min(lowest, 0) / 25), 101, 25)]
 
 
-def _axis(rows: list[Row], column: str) -> tuple[Scale, Ticks]:
+def effect_axis(rows: list[Row], column: str) -> tuple[Scale, Ticks]:
     if column == "ve":
         ticks = ve_ticks(rows)
         return Scale(ticks[0], 100, _LEFT, _RIGHT), labelled(ticks)
@@ -110,7 +110,7 @@ def _draw(
         fill = GREY if row[column] is None else None
         canvas.text(WIDTH - 4, y, words.effect(row, column), "end", fill=fill)
         if row[column] is not None:
-            _interval(canvas, scale, y, row, column)
+            draw_interval(canvas, scale, y, row, column)
         top = bottom
     measure = "Relative vaccine effectiveness, %" if is_relative else "Vaccine effectiveness, %"
     measure = measure if is_ve else "Case-case odds ratio (log scale)"
@@ -118,7 +118,7 @@ def _draw(
     return canvas.finish(title, top + 46)
 
 
-def _interval(canvas: Canvas, scale: Scale, y: float, row: Row, column: str) -> None:
+def draw_interval(canvas: Canvas, scale: Scale, y: float, row: Row, column: str) -> None:
     value, low, high = row[column], row[f"{column}_lower"], row[f"{column}_upper"]
     if low is not None and high is not None:
         canvas.line((scale(low), y), (scale(high), y), stroke=BLUE, stroke_width=1.4)
