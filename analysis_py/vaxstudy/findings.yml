@@ -505,10 +505,10 @@ covariate_sees_illness:
   effect: It gives the result away, and VE can be far off.
   setting: "Give it `min_days_before: 90`, or use `prior_infection`."
 variable_sees_dose:
-  grade: warn
+  grade: doubt
   what: Person-time is selected, split or adjusted by a covariate of `kind` dose, which the dose under study changes.
   effect: It takes over part of the vaccine's effect, so VE can be far off.
-  setting: "Give it an `until:` before the study, or use `earlier_doses` and `days_since_earlier_dose`."
+  setting: "Give it an `until:` before the first dose under study, or use `earlier_doses` and `days_since_earlier_dose`."
 variable_sees_illness:
   grade: warn
   what: Person-time is selected, split or adjusted by recent positives or admissions, and the outcome can follow from one.

@@ -28,7 +28,9 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     assert (tmp_path / "release/report.html").is_file()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/study-file.md", "docs/monitoring.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/study-file.md", "docs/monitoring.md", "docs/person-time.md"]
+)
 def test_study_files_are_valid(tmp_path, page):
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yml").write_text(text)
@@ -40,7 +42,7 @@ def test_queries_return_rows(demo):
         assert len(demo.query(query)), query
 
 
-@pytest.mark.parametrize("page", ["docs/output.md", "docs/api-models.md"])
+@pytest.mark.parametrize("page", ["docs/output.md", "docs/api-models.md", "docs/pooling.md"])
 def test_python_runs(demo, capsys, page):
     for code in blocks(page, "python"):
         exec(code.replace("out/demo", str(demo.folder)), {})

@@ -13,7 +13,7 @@ from vaxstudy.pooling.forests import forests
 from vaxstudy.pooling.overlap import dates
 from vaxstudy.report import markup, words
 from vaxstudy.report.markup import Markup, join, tag
-from vaxstudy.report.page import _HEAD
+from vaxstudy.report.page import HEAD
 from vaxstudy.report.svg import Figure
 from vaxstudy.study.analysis import MAIN
 
@@ -44,7 +44,7 @@ class Page:
             [self._study(study) for study in pooling.studies],
             tag("article", tag("h2", "Methods"), [tag("p", text) for text in self._methods()]),
         )
-        head = tag("head", _HEAD, tag("title", _TITLE), tag("style", style))
+        head = tag("head", HEAD, tag("title", _TITLE), tag("style", style))
         return f"<!doctype html>\n{tag('html', head, tag('body', body), lang='en')}\n"
 
     def _summary(self) -> Markup:

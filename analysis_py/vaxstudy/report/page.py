@@ -28,7 +28,7 @@ from vaxstudy.report.tables import Table
 from vaxstudy.results.tables import grouped
 
 # The page needs no script and no other file, and a browser is told to allow none.
-_HEAD = Markup(
+HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     '<meta http-equiv="Content-Security-Policy" '
     "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
@@ -65,7 +65,7 @@ class Page:
             [self._study(results, has_title=len(studies) > 1) for results in studies],
             self._data(),
         )
-        head = tag("head", _HEAD, tag("title", title), tag("style", style))
+        head = tag("head", HEAD, tag("title", title), tag("style", style))
         return f"<!doctype html>\n{tag('html', head, tag('body', body), lang='en')}\n"
 
     def _standing(self) -> str:

@@ -105,7 +105,7 @@ def _estimates(
         yield "estimates", cell | {"exposure": level} | row
     if fit and "from_date" not in cell:
         found = fit.dispersion
-        test = {
+        test: Row = {
             "statistic": found.value * found.df,
             "df": round(found.df),
             "p_value": found.p_value,
