@@ -8,6 +8,21 @@ ends as (select * from {{ ref('int_member_ends') }} where {{ dating }}),
 
 outcomes as (select * from {{ ref('study_outcomes') }} where is_followed and {{ dating }}),
 
+dead as (select person_id, death_date from {{ ref('int_persons') }} where death_date is not null),
+
+-- Only the few pairs with a death, so that the join below is to a small table.
+deaths as (
+    select
+        pairs.sample_id,
+        pairs.pair_id,
+        {{ vaxstudy.days_between('pairs.time_zero', 'vaccinated.death_date') }} as vaccinated_day,
+        {{ vaxstudy.days_between('pairs.time_zero', 'controls.death_date') }} as control_day
+    from {{ ref('int_cohort_pairs') }} as pairs
+    left join dead as vaccinated on pairs.vaccinated_id = vaccinated.person_id
+    left join dead as controls on pairs.control_id = controls.person_id
+    where coalesce(vaccinated.death_date, controls.death_date) is not null
+),
+
 at_risk as (
     select
         periods.*,
@@ -17,9 +32,13 @@ at_risk as (
         least(periods.stop_day, periods.control_days, controls.last_day + 1) as control_stop,
         coalesce(vaccinated.event and vaccinated.last_day < periods.stop_day, false)
             as vaccinated_event,
-        coalesce(controls.event and controls.last_day < periods.stop_day, false) as control_event
+        coalesce(controls.event and controls.last_day < periods.stop_day, false) as control_event,
+        -- The first day of the outcome, of an infection that stops follow-up, or of death.
+        least(vaccinated.last_day, deaths.vaccinated_day) as vaccinated_end,
+        least(controls.last_day, deaths.control_day) as control_end
     from {{ ref('int_pair_periods') }} as periods
     inner join outcomes on periods.sample_id = outcomes.sample_id
+    left join deaths on periods.sample_id = deaths.sample_id and periods.pair_id = deaths.pair_id
     left join ends as vaccinated
         on periods.sample_id = vaccinated.sample_id
         and periods.pair_id = vaccinated.pair_id
@@ -47,7 +66,15 @@ select
     end as stop_day,
     case
         when arms.is_vaccinated then at_risk.vaccinated_event else at_risk.control_event
-    end as event
+    end as event,
+    coalesce(
+        case
+            when arms.is_vaccinated
+                then not at_risk.vaccinated_event and at_risk.vaccinated_end + 1 = at_risk.vaccinated_stop
+            else not at_risk.control_event and at_risk.control_end + 1 = at_risk.control_stop
+        end,
+        false
+    ) as competing
 from at_risk
 inner join {{ ref('int_samples') }} as samples on at_risk.sample_id = samples.sample_id
 cross join arms

@@ -24,6 +24,11 @@ models:
       - name: event
         data_type: boolean
         description: Whether the outcome occurred on the last day at risk.
+      - name: competing
+        data_type: boolean
+        description: >
+          Whether the last day at risk had no outcome, but the member's death or an infection that
+          stops their follow-up.
 
 unit_tests:
   - name: only_the_other_dating_is_followed
@@ -37,6 +42,8 @@ unit_tests:
           1,infection,true,false
           1,death,true,false
           1,death,true,true
+      - {input: ref('int_persons'), rows: []}
+      - {input: ref('int_cohort_pairs'), rows: []}
       - input: ref('int_pair_periods')
         rows: [{sample_id: 1, pair_id: 1, start_day: 0, stop_day: 14, vaccinated_days: 30, control_days: 30}]
       - input: ref('int_member_ends')
@@ -45,9 +52,10 @@ unit_tests:
           sample_id,pair_id,is_vaccinated,outcome,is_redated,last_day,event
           1,1,false,death,false,12,true
           1,1,false,death,true,3,true
+          1,1,true,death,true,7,false
     expect:
       format: csv
       rows: |
-        outcome,is_vaccinated,stop_day,event
-        death,true,14,false
-        death,false,4,true
+        outcome,is_vaccinated,stop_day,event,competing
+        death,true,8,false,true
+        death,false,4,true,false
