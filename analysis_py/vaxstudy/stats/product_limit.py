@@ -1,9 +1,7 @@
 """The Kaplan-Meier estimate and its variance, by Greenwood or by the infinitesimal jackknife.
 
 A record's influence on log survival is 0 before it enters, follows one curve that all share while
-it is at risk, and is constant once it has left. So a person's is `a + b * shared`, where `a` and
-`b` change only as their records enter and leave. Sums of squares over persons can then be kept up
-from those changes, with no table of persons by times.
+it is at risk, and is constant once it has left.
 """
 
 from collections.abc import Sequence
@@ -11,39 +9,31 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from vaxstudy.stats.recurrence import Owners, in_slices
-
-
-@dataclass(frozen=True)
-class _Influence:
-    shared: np.ndarray
-    """At each time shown."""
-    moment: np.ndarray
-    """By row, and entry or exit: the first time shown that the change bears on."""
-    change: np.ndarray
-    """In `a` and `b`, by row, and entry or exit."""
+from vaxstudy.stats.influence import Influence
+from vaxstudy.stats.recurrence import Owners
 
 
 @dataclass(frozen=True)
 class Curve:
-    """At each time shown. `events` and `censored` are those so far."""
+    """At each time shown. `events`, `censored` and `competing` are those so far."""
 
     time: np.ndarray
     at_risk: np.ndarray
     surviving: np.ndarray
-    """Those at risk who have no event then."""
+    """Those at risk who have no event then. One more event would strike one of so many."""
     events: np.ndarray
     censored: np.ndarray
     survival: np.ndarray
+    """The chance not to have had the event."""
     relative_se: np.ndarray
     """The standard error of log survival."""
     greenwood: np.ndarray
     """The same, were all records independent."""
     records_each: float
     """How many records the person of a typical record has."""
-    influence: _Influence
+    influence: Influence
+    competing: np.ndarray | None = None
 
     @property
     def se(self) -> np.ndarray:
@@ -55,85 +45,71 @@ class Curve:
         return np.maximum(self.relative_se, self.greenwood)
 
 
-def product_limit(
-    start: np.ndarray,
-    stop: np.ndarray,
-    event: np.ndarray,
-    weights: np.ndarray,
-    owners: Owners,
-    times: Sequence[float] | None,
-) -> Curve:
-    place, exits = pd.factorize(stop, sort=True)
-    entry, entries = pd.factorize(start, sort=True)
-    shown = exits if times is None else np.unique(np.asarray(times, dtype=float))
-    entered, left, died = (
-        np.append(0, np.cumsum(np.bincount(codes, counts)))
-        for codes, counts in ((entry, weights), (place, weights), (place, weights * event))
-    )
+def running(steps: np.ndarray) -> np.ndarray:
+    """The sum of the first k steps, at place k."""
+    return np.append(0, np.cumsum(steps))
 
-    def at_risk(days: np.ndarray) -> np.ndarray:
-        return entered[np.searchsorted(entries, days)] - left[np.searchsorted(exits, days)]
 
-    n, d, done = at_risk(exits), np.diff(died), np.searchsorted(exits, shown, side="right")
+class LifeTable:
+    """Records counted at each time that any of them leaves."""
+
+    def __init__(
+        self,
+        start: np.ndarray,
+        stop: np.ndarray,
+        weights: np.ndarray,
+        times: Sequence[float] | None,
+    ) -> None:
+        self.weights = weights
+        self.place, self.exits = pd.factorize(stop, sort=True)
+        self.entry, self.entries = pd.factorize(start, sort=True)
+        self.shown = self.exits if times is None else np.unique(np.asarray(times, dtype=float))
+        self.done = np.searchsorted(self.exits, self.shown, side="right")
+        """How many exits lie at or before each time shown."""
+        self.is_beyond = self.shown > self.exits.max(initial=-np.inf)
+        self.left = running(np.bincount(self.place, weights))
+        self._entered = running(np.bincount(self.entry, weights))
+
+    def at_risk(self, days: np.ndarray) -> np.ndarray:
+        entered = self._entered[np.searchsorted(self.entries, days)]
+        return entered - self.left[np.searchsorted(self.exits, days)]
+
+    def count(self, chosen: np.ndarray) -> np.ndarray:
+        """Of the chosen records, at each exit."""
+        return np.bincount(self.place, self.weights * chosen)
+
+    def at_entry(self, sums: np.ndarray) -> np.ndarray:
+        """A `running` sum over exits, as each row enters."""
+        return sums[np.searchsorted(self.exits, self.entries, side="right")][self.entry]
+
+    def influence(self, shared: Sequence[np.ndarray], change: np.ndarray) -> Influence:
+        entering = np.searchsorted(self.shown, self.entries)[self.entry]
+        leaving = np.searchsorted(self.shown, self.exits)[self.place]
+        return Influence(np.array(shared), np.column_stack([entering, leaving]), change)
+
+
+def product_limit(table: LifeTable, event: np.ndarray, owners: Owners) -> Curve:
+    shown, done, place = table.shown, table.done, table.place
+    n, d = table.at_risk(table.exits), table.count(event)
     with np.errstate(divide="ignore", invalid="ignore"):
         survival = np.append(1, np.cumprod(1 - d / n))[done]
-        survival[(shown > exits.max(initial=-np.inf)) & (survival > 0)] = np.nan
-        greenwood = np.sqrt(np.append(0, np.cumsum(d / (n * (n - d)))))[done]
+        survival[table.is_beyond & (survival > 0)] = np.nan
+        greenwood = np.sqrt(running(d / (n * (n - d))))[done]
         jump = np.where(n > d, 1 / (n - d), 0)
     greenwood[survival == 0] = np.nan
 
-    shared = np.append(0, np.cumsum(jump * d / n))
-    at_entry = shared[np.searchsorted(exits, entries, side="right")][entry]
-    change = np.empty((2, len(stop), 2))
-    change[0, :, 0], change[0, :, 1] = -at_entry, shared[place + 1] - event * jump[place]
+    shared = running(jump * d / n)
+    change = np.empty((2, len(place), 2))
+    change[0, :, 0] = -table.at_entry(shared)
+    change[0, :, 1] = shared[place + 1] - event * jump[place]
     change[1] = 1, -1
-    moment = [np.searchsorted(shown, entries)[entry], np.searchsorted(shown, exits)[place]]
-    influence = _Influence(shared[done], np.column_stack(moment), change)
+    influence = table.influence([np.ones(len(shown)), shared[done]], change)
 
     relative, records_each = greenwood, 1.0
-    if (counts := owners.counts(owners.row, len(stop))) is not None:
-        # A row's other records are of different persons, so their squares add up.
-        alone = weights - counts.sum(axis=0)
-        everyone = sparse.vstack([counts, sparse.diags_array(np.sqrt(alone))], format="csr")
-        variance = _products(everyone, influence, influence)
-        relative = np.where(survival == 0, np.nan, np.sqrt(np.maximum(variance, 0)))
-        records_each = float(((counts.sum(axis=1) ** 2).sum() + alone.sum()) / weights.sum())
-    surviving = at_risk(shown) - (died[done] - died[np.searchsorted(exits, shown)])
-    tallies = (at_risk(shown), surviving, died[done], (left - died)[done])
+    if len(owners.row):
+        variance, records_each = influence.variance(table.weights, owners)
+        relative = np.where(survival == 0, np.nan, np.sqrt(variance))
+    died, at_risk = running(d), table.at_risk(shown)
+    surviving = at_risk - (died[done] - died[np.searchsorted(table.exits, shown)])
+    tallies = (at_risk, surviving, died[done], (table.left - died)[done])
     return Curve(shown, *tallies, survival, relative, greenwood, records_each, influence)
-
-
-def covariance(one: Curve, other: Curve, is_one: np.ndarray, owners: Owners) -> np.ndarray:
-    """Of two curves' log survival. `is_one` says which curve each of the owners' rows went to."""
-    counts = owners.counts(owners.row, len(is_one))
-    if counts is None:
-        return np.zeros(len(one.time))
-    moment, sides = np.empty((len(is_one), 2), np.int64), []
-    for curve, rows in ((one, is_one), (other, ~is_one)):
-        change = np.zeros((2, len(rows), 2))
-        moment[rows], change[:, rows] = curve.influence.moment, curve.influence.change
-        sides.append(_Influence(curve.influence.shared, moment, change))
-    is_in_both = (counts @ (is_one * 1.0) > 0) & (counts @ (~is_one * 1.0) > 0)
-    return _products(counts[is_in_both], *sides)
-
-
-def _products(counts: sparse.csr_array, one: _Influence, other: _Influence) -> np.ndarray:
-    """At each time, the sum over persons of one influence times the other."""
-    size = len(one.shared) + 1
-    steps = np.zeros((2, 2, size))
-    for part in in_slices(counts):
-        person = np.repeat(np.arange(part.shape[0]), 2 * np.diff(part.indptr))
-        moment = one.moment[part.indices].ravel()
-        order = np.argsort(person * size + moment, kind="stable")
-        moment, first = moment[order], 2 * part.indptr[person]
-        states = []
-        for side in (one,) if one is other else (one, other):
-            change = (side.change[:, part.indices] * part.data[:, None]).reshape(2, -1)[:, order]
-            after = np.cumsum(change, axis=1)
-            after -= (after - change)[:, first]
-            states.append((after - change, after))
-        for j, k in np.ndindex(2, 2):
-            before, after = (x[j] * y[k] for x, y in zip(states[0], states[-1], strict=True))
-            steps[j, k] += np.bincount(moment, after - before, size)
-    (aa, ab), (ba, bb) = np.cumsum(steps, axis=2)[..., :-1]
-    return aa + ab * other.shared + one.shared * (ba + bb * other.shared)

@@ -1,4 +1,4 @@
-"""Limits for a Kaplan-Meier risk that hold with few events, or none."""
+"""Limits for a risk that hold with few events, or none."""
 
 from typing import NamedTuple
 

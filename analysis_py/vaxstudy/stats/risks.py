@@ -1,4 +1,4 @@
-"""Kaplan-Meier curves, and two arms' risks compared at fixed days."""
+"""Kaplan-Meier and Aalen-Johansen curves, and two arms' risks compared at fixed days."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,8 +8,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from vaxstudy.stats import columns
+from vaxstudy.stats.competing_risks import aalen_johansen
 from vaxstudy.stats.follow_up import read_follow_up
-from vaxstudy.stats.product_limit import Curve, covariance, product_limit
+from vaxstudy.stats.influence import covariance
+from vaxstudy.stats.product_limit import Curve, LifeTable, product_limit
 from vaxstudy.stats.recurrence import Cluster, Owners, read_owners
 from vaxstudy.stats.risk_limits import beta_limits
 
@@ -26,10 +28,14 @@ class _Rows(NamedTuple):
     arrays: list[np.ndarray]
     owners: Owners
     missing: int
+    competing: np.ndarray | None
 
     def curve(self, chosen: np.ndarray, times: Sequence[float] | None) -> Curve:
         start, stop, event, weights = (values[chosen] for values in self.arrays)
-        return product_limit(start, stop, event, weights, self.owners.among(chosen), times)
+        table, owners = LifeTable(start, stop, weights, times), self.owners.among(chosen)
+        if self.competing is None:
+            return product_limit(table, event, owners)
+        return aalen_johansen(table, event, self.competing[chosen], owners)
 
 
 def _read(
@@ -40,13 +46,32 @@ def _read(
     weights: str | None,
     cluster: Cluster,
     ungrouped: np.ndarray,
+    competing: str | None,
 ) -> _Rows:
     owners, unowned = read_owners(frame, cluster, columns.frequencies(frame, weights))
-    data = read_follow_up("1", frame, stop, event, start, weights, missing=unowned | ungrouped)
+    missing, rival = unowned | ungrouped, None
+    if competing is not None:
+        rival = columns.numbers(columns.column(frame, competing))
+        missing |= np.isnan(rival)
+    data = read_follow_up("1", frame, stop, event, start, weights, missing=missing)
     lasts, kept = data.stop > data.start, data.design.kept.copy()
     kept[data.design.kept] = lasts
     arrays = [v[lasts] for v in (data.start, data.stop, data.design.response, data.weights)]
-    return _Rows(kept, data.design.kept, arrays, owners.among(kept), data.design.rows_missing)
+    if competing is not None and rival is not None:
+        rival = columns.flags(rival[data.design.kept], competing)
+        if both := np.count_nonzero(rival & data.design.response):
+            raise ValueError(
+                f"In {both:,} rows both '{event}' and '{competing}' are 1. Keep the one that came "
+                "first."
+            )
+        if untimed := np.count_nonzero(rival & ~lasts):
+            raise ValueError(
+                f"In {untimed:,} rows with '{competing}', '{stop}' equals '{start}'. Risk begins "
+                f"just after the start: if events on the first day count, add 1 to '{stop}'."
+            )
+        rival = rival[lasts]
+    design = data.design
+    return _Rows(kept, design.kept, arrays, owners.among(kept), design.rows_missing, rival)
 
 
 def kaplan_meier(
@@ -60,6 +85,7 @@ def kaplan_meier(
     alpha: float = 0.05,
     cluster: Cluster = None,
     exact_below: float = _FEW,
+    competing: str | None = None,
 ) -> pd.DataFrame:
     """Survival at each exit time, or at `times`, for each level of `by`.
 
@@ -67,9 +93,13 @@ def kaplan_meier(
     the infinitesimal jackknife's if a `cluster` has several records. The limits are on the log
     scale, but beta limits where the events or the survivors are worth fewer than `exact_below`
     independent ones. After the last exit, survival is unknown unless it reached 0.
+
+    `competing` is a 0/1 column of events that rule the event out. `survival` is then 1 less the
+    Aalen-Johansen risk, its standard error is the jackknife's, and these events have a column of
+    their own, apart from `censored`.
     """
     group = np.zeros(len(frame), np.int64) if by is None else columns.groups(frame, by)
-    rows = _read(frame, stop, event, start, weights, cluster, group < 0)
+    rows = _read(frame, stop, event, start, weights, cluster, group < 0, competing)
 
     def shown(chosen: np.ndarray) -> pd.DataFrame:
         return _table(rows.curve(chosen, times), alpha, exact_below)
@@ -90,7 +120,7 @@ def _table(curve: Curve, alpha: float, exact_below: float) -> pd.DataFrame:
     margin = np.exp(-ndtri(alpha / 2) * curve.spread)
     lower, upper, count = beta_limits(curve, alpha)
     is_few = count < exact_below
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "time": curve.time,
             "at_risk": curve.at_risk.astype(np.int64),
@@ -102,6 +132,9 @@ def _table(curve: Curve, alpha: float, exact_below: float) -> pd.DataFrame:
             "upper": np.where(is_few, 1 - lower, np.minimum(curve.survival * margin, 1)),
         }
     )
+    if curve.competing is not None:
+        table["competing"] = np.diff(curve.competing, prepend=0).astype(np.int64)
+    return table
 
 
 class _Risk(NamedTuple):
@@ -122,9 +155,11 @@ def compare_risks(
     alpha: float = 0.05,
     cluster: Cluster = None,
     exact_below: float = _FEW,
+    competing: str | None = None,
 ) -> pd.DataFrame:
-    """The difference (exposed less unexposed) and ratio of Kaplan-Meier risks at each day.
+    """The difference (exposed less unexposed) and ratio of risks at each day.
 
+    The risks are Kaplan-Meier's or, with a column of `competing` events, Aalen-Johansen's.
     Intervals are Wald's, with the ratio's on the log scale. The arms' variances are those of
     `kaplan_meier`, and a `cluster` that is in both gives them a covariance. An arm with a risk of
     0 or 1 has no variance and gets beta limits; for the difference, so does one with fewer than
@@ -133,7 +168,7 @@ def compare_risks(
     """
     arm = columns.numbers(columns.column(frame, exposed))
     columns.flags(arm[~np.isnan(arm)], exposed)
-    rows = _read(frame, stop, event, start, weights, cluster, np.isnan(arm))
+    rows = _read(frame, stop, event, start, weights, cluster, np.isnan(arm), competing)
     is_exposed = arm[rows.kept] == 1
     curves = [rows.curve(chosen, days) for chosen in (is_exposed, ~is_exposed)]
     table: dict[str, Any] = {"day": curves[0].time}
@@ -141,7 +176,7 @@ def compare_risks(
         table[f"at_risk_{name}"] = curve.at_risk.astype(np.int64)
         table[f"events_{name}"] = curve.events.astype(np.int64)
         table[f"risk_{name}"] = 1 - curve.survival
-    shared = covariance(curves[0], curves[1], is_exposed, rows.owners)
+    shared = covariance(curves[0].influence, curves[1].influence, is_exposed, rows.owners)
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = curves[0].spread * curves[1].spread
         link = np.clip(np.where(scale > 0, shared / scale, 0), -1, 1)
