@@ -45,6 +45,8 @@ class Group:
     """Their places in the period."""
     person: np.ndarray
     """For every place in the cohort."""
+    competing: np.ndarray | None = None
+    """For each stretch. None where competing events are taken as censoring."""
 
     @cached_property
     def members(self) -> np.ndarray:
@@ -70,7 +72,8 @@ class Group:
 
     @property
     def _kind(self) -> np.ndarray:
-        return 4 * self.days + 2 * self.event + self.vaccinated
+        kind = 8 * self.days + 2 * self.event + self.vaccinated
+        return kind if self.competing is None else kind + 4 * self.competing
 
     @cached_property
     def owners(self) -> Owners:
@@ -81,11 +84,11 @@ class Group:
         return Owners.listed(row[kind[recurs]], person[recurs])
 
     def counted(self) -> pd.DataFrame:
-        """`n` members for each `days`, `event` and `vaccinated`."""
+        """`n` members for each `days`, `competing`, `event` and `vaccinated`."""
         n = np.bincount(self._kind)
         kind = np.flatnonzero(n)
-        columns = {"days": kind // 4, "event": kind & 2 > 0, "vaccinated": kind & 1, "n": n[kind]}
-        return pd.DataFrame(columns)
+        ends = {"days": kind // 8, "competing": kind & 4 > 0, "event": kind & 2 > 0}
+        return pd.DataFrame(ends | {"vaccinated": kind & 1, "n": n[kind]})
 
 
 class Cohort:
@@ -100,6 +103,7 @@ class Cohort:
         """Chosen confounders, which analyses with the same candidates share."""
         self._columns: dict[str, Any] = {}
         self._periods: tuple[str, dict[str, Period]] = ("", {})
+        self._competing: tuple[str, pd.DataFrame] = ("", pd.DataFrame())
 
     def _spread(self, source: str, value: str, fill: Any, kind: Any) -> np.ndarray:
         frame = self.marts.query(f"select {_MEMBER} as member, {value} as given from {source}")
@@ -227,11 +231,30 @@ class Cohort:
                 names += [name] if (wanted & ~meets).any() else []
         return list(dict.fromkeys(names))
 
-    def group(self, cell: Row, period: str) -> Group:
+    def group(self, cell: Row, period: str, with_competing: bool = False) -> Group:
         chosen = self.periods(cell["outcome"])[period]
         inside = self.inside(cell["product"], cell["subgroup"])
         entered = (chosen.days > 0).reshape(-1, max(self.size, 1)) & inside
-        return Group(chosen, np.flatnonzero(entered), self.person)
+        stretches = np.flatnonzero(entered)
+        competing = self._competes(cell["outcome"], chosen)[stretches] if with_competing else None
+        return Group(chosen, stretches, self.person, competing)
+
+    def _competes(self, outcome: str, period: Period) -> np.ndarray:
+        """For each place in a period. Read only on demand: release 1 has no such column."""
+        names = list(self.marts.plan.study.levels())
+        if self._competing[0] != outcome:
+            frame = self.marts.query(f"""
+                select
+                    {self.marts.position("exposure", names)} as period, {_MEMBER} as member,
+                    cast(start_day as smallint) as start_day
+                from {self.marts["cohort_followup"]} as followup
+                where competing and outcome = {self.marts.literal(outcome)}""")
+            self._competing = (outcome, frame)
+        frame = self._competing[1]
+        own = frame[frame["period"] == names.index(period.name)]
+        # Nothing follows a competing event, so a member has one at most.
+        start = self._placed(own["member"].to_numpy(np.int64), own["start_day"], -1, np.int16)
+        return (period.start.reshape(-1, max(self.size, 1)) == start).ravel()
 
     def cells(self, task: Task[OnFollowUp]) -> Iterator[Row]:
         for outcome in task.analysis.outcomes:

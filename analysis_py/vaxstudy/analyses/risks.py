@@ -1,6 +1,7 @@
 """A cohort over time: cumulative incidence, risks at fixed days, and a smooth curve of VE."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from vaxstudy.analyses.covariates import FEWER_DF, Covariates
 from vaxstudy.analyses.fitting import Task, attempt
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import compare_risks, fpm, kaplan_meier
+from vaxstudy.stats.risk_bootstrap import Stretches, resample_pairs
 from vaxstudy.study.survival import Risks, WaningCurve
 
 ARMS = {"vaccinated": 1, "unvaccinated": 0}
@@ -21,21 +23,41 @@ _FEW_FOR_A_DIFFERENCE = 10
 
 
 def risks(task: Task[Risks], cohort: Cohort) -> Iterator[TableRow]:
+    analysis = task.analysis
     for cell in cohort.cells(task):
         for period in task.levels:
-            group, place = cohort.group(cell, period), cell | {"exposure": period}
+            group = cohort.group(cell, period, with_competing=analysis.model == "aalen_johansen")
+            place = cell | {"exposure": period}
             table = compare_risks(
                 group.counted(),
                 "vaccinated",
-                task.analysis.days,
+                analysis.days,
                 "days",
                 weights="n",
                 cluster=group.owners,
                 exact_below=_FEW_FOR_A_DIFFERENCE,
+                competing=None if group.competing is None else "competing",
             )
+            resampled = _resampled(task, group) if "bootstrap" in analysis.intervals else {}
             for row in table.astype({"day": int}).to_dict("records"):
-                yield "risks", place | row | _number_needed(row)
+                limits = {"wald": row}
+                if row["day"] in resampled:
+                    limits["bootstrap"] = row | resampled[row["day"]]
+                for method in dict.fromkeys(
+                    m if m in limits else "wald" for m in analysis.intervals
+                ):
+                    labels = {"model": analysis.model, "ci_method": method}
+                    yield "risks", place | labels | limits[method] | _number_needed(limits[method])
             yield from curves(place, group)
+
+
+def _resampled(task: Task[Risks], group: Group) -> dict[Any, Any]:
+    """The limits, for each day that has enough events."""
+    competing = np.zeros_like(group.event) if group.competing is None else group.competing
+    pair, person = group.members // 2, group.person[group.members]
+    stretches = Stretches(group.days, group.event, competing, group.vaccinated, pair, person)
+    limits = resample_pairs(stretches, task.analysis.days, task.analysis.resamples, task.study.seed)
+    return limits.to_dict("index")
 
 
 def _number_needed(row: Row) -> Row:
@@ -50,13 +72,20 @@ def _number_needed(row: Row) -> Row:
 
 
 def curves(place: Row, group: Group) -> Iterator[TableRow]:
-    counted = group.counted()
+    counted, competing = group.counted(), None if group.competing is None else "competing"
+    place = place | {"model": "aalen_johansen" if competing else "kaplan_meier"}
     for arm, code in ARMS.items() if len(counted) else ():
         in_arm = (counted["vaccinated"] == code).to_numpy()
         own, owners = counted[in_arm], group.owners.among(in_arm)
         days = _grid(1, own["days"].max())
         curve = kaplan_meier(
-            own, "days", weights="n", times=days, cluster=owners, exact_below=_FEW_FOR_A_BAND
+            own,
+            "days",
+            weights="n",
+            times=days,
+            cluster=owners,
+            exact_below=_FEW_FOR_A_BAND,
+            competing=competing,
         )
         table = pd.DataFrame(
             {
@@ -64,6 +93,7 @@ def curves(place: Row, group: Group) -> Iterator[TableRow]:
                 "at_risk": curve["at_risk"],
                 "events": curve["events"].cumsum(),
                 "censored": curve["censored"].cumsum(),
+                "competing": curve["competing"].cumsum() if competing else None,
                 "risk": 1 - curve["survival"],
                 "risk_lower": 1 - curve["upper"],
                 "risk_upper": 1 - curve["lower"],

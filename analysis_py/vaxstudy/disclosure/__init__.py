@@ -83,5 +83,6 @@ def _under(name: str, given: Tables, studies: Mapping[str, Study]) -> Tables:
 def _verify(table: str, rows: list[Row], limit: int) -> None:
     """The last line of defence, should a rule have passed a row by."""
     for column in KNOWN[table].counts:
-        if any(not isinstance(row[column], str | None) and 0 < row[column] < limit for row in rows):
+        counts = (row.get(column) for row in rows)
+        if any(not isinstance(count, str | None) and 0 < count < limit for count in counts):
             raise RuntimeError(f"A small count in {table}.{column} escaped the disclosure rule.")

@@ -64,7 +64,7 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
     for name, rows in tables.items():
         treat = midpoint_6 if name in SURVIVAL else rounded
         for row in rows:
-            row |= {c: treat(row[c]) for c in KNOWN[name].counts if isinstance(row[c], int)}
+            row |= {c: treat(row[c]) for c in KNOWN[name].counts if isinstance(row.get(c), int)}
     for row in tables["estimates"]:
         _rates(row)
     for row in tables["population"]:
@@ -82,8 +82,12 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
     for row in tables["code_validation"]:
         _share(row)
     for key, rows in curves.items():
-        _kaplan_meier(rows, effects[key])
+        _curve(rows, effects[key])
     arms = {(key[0], key[1] == "vaccinated", *key[2:]): rows for key, rows in curves.items()}
+    # No limit of the run's own is kept, so the rows of two methods would be the same.
+    tables["risks"] = [
+        rows[0] for rows in grouped(tables["risks"], "analysis", "day", *CELL).values()
+    ]
     for row in tables["risks"]:
         _risks(row, [arms.get((row["analysis"], one, *place(row)), []) for one in (True, False)])
 
@@ -117,7 +121,7 @@ def _share(row: Row) -> None:
 def _design_effect(rows: list[Row]) -> float:
     """How much recurring persons add to a curve's variance, too coarsely to tell a count."""
     plain = [dict(row) for row in rows]
-    _kaplan_meier(plain, 1)
+    _curve(plain, 1)
     ratios = [
         (own["risk_upper"] - own["risk_lower"]) / (one["risk_upper"] - one["risk_lower"])
         for own, one in zip(rows, plain, strict=True)
@@ -126,24 +130,32 @@ def _design_effect(rows: list[Row]) -> float:
     return max(round(4 * median(ratios or [1]) ** 2) / 4, 1)
 
 
-def _kaplan_meier(rows: list[Row], effect: float) -> None:
-    """From the counts alone: beta limits, for the sample that has Greenwood's variance."""
+def _curve(rows: list[Row], effect: float) -> None:
+    """From the counts alone: beta limits, for the sample that has Greenwood's variance.
+
+    The risk is Aalen-Johansen's, which is Kaplan-Meier's where no competing events are counted.
+    """
     from scipy.special import betaincinv
 
-    survival, variance, so_far = 1.0, 0.0, 0
+    free, risk, so_far = 1.0, 0.0, (0, 0)
+    # Of the risk, of the log of the chance to be free of either event, and between the two.
+    variance = of_free = shared = 0.0
     for row in rows:
-        events, at_risk = row["events"] - so_far, row["at_risk"]
-        so_far = row["events"]
-        if events and at_risk <= events:
+        now, at_risk = (row["events"], row.get("competing") or 0), row["at_risk"]
+        events, ended, so_far = now[0] - so_far[0], sum(now) - sum(so_far), now
+        if ended and at_risk <= ended:
             # Rounding has made it look as if everyone left had an event.
-            survival = math.nan
-        elif events:
-            survival *= 1 - events / at_risk
-            variance += events / (at_risk * (at_risk - events))
+            risk = math.nan
+        elif ended:
+            step = free * events / at_risk
+            variance += step * (2 * shared + step * of_free + (free - step) / at_risk)
+            shared += step * (of_free - 1 / at_risk)
+            of_free += ended / (at_risk * (at_risk - ended))
+            risk, free = risk + step, free * (1 - ended / at_risk)
         withhold("curves", row)
-        row["variance"] = effect * survival**2 * variance
-        if at_risk and not math.isnan(survival):
-            risk = row["risk"] = 1 - survival
+        row["variance"] = effect * variance
+        if at_risk and not math.isnan(risk):
+            row["risk"], survival = risk, 1 - risk
             size = risk * survival / row["variance"] if risk else at_risk / effect
             row["risk_lower"] = risk and betaincinv(size * risk, size * survival + 1, 0.025)
             row["risk_upper"] = betaincinv(size * risk + 1, size * survival, 0.975)
@@ -171,3 +183,5 @@ def _risks(row: Row, curves: list[list[Row]]) -> None:
             limit = gap + sign * margin
             row[f"number_needed{end}"] = -1 / limit if limit < 0 else math.inf
     row["status"] = "ok"
+    if "ci_method" in row:
+        row["ci_method"] = "wald"

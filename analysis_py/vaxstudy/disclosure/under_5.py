@@ -1,5 +1,6 @@
 """The rule `under_5`: counts of 1 to 4 are hidden, with whatever would give them away."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -7,7 +8,7 @@ from vaxstudy.disclosure import model_descriptions
 from vaxstudy.disclosure.characteristics import by_variable, describe_again
 from vaxstudy.disclosure.count_identities import Links
 from vaxstudy.disclosure.ledger import HIDDEN, LIMIT, SMALL
-from vaxstudy.disclosure.releasable import ARMS, CELL, CONTROLS, place, withhold
+from vaxstudy.disclosure.releasable import ARMS, CELL, CONTROLS, WITHHELD, place, withhold
 from vaxstudy.results.tables import Row, Tables, grouped
 from vaxstudy.study.analysis import ALL
 from vaxstudy.study.schema import Study
@@ -49,6 +50,13 @@ def apply(tables: Tables, studies: Mapping[str, Study]) -> None:
     tables["population"] = []
     for rows in by_variable(tables):
         describe_again(rows)
+    _competing_events(tables)
+    tables["risks"] = [
+        row
+        for rows in grouped(tables["risks"], "analysis", "day", *CELL).values()
+        # A second method's row would tell that there were enough events to resample.
+        for row in (rows[:1] if rows[0]["status"] == WITHHELD else rows)
+    ]
     barred = {place(row) for row in (*touched["estimates"], *touched["risks"])}
     tables["curves"] = [
         row
@@ -69,6 +77,37 @@ def _person_days(row: Row) -> None:
             continue
         days = row[f"{arm}_days"] = max(round(days, -1), 10) if days else 0
         row[f"{arm}_rate"] = 1e5 * cases / days if days and isinstance(cases, int) else None
+
+
+def _competing_events(tables: Tables) -> None:
+    """Their counts never leave: with one outcome's events they add up to another's.
+
+    How far a risk falls short of Kaplan-Meier's tells roughly how many there were. That one can be
+    worked out from the counts, so a risk that rests on a few is withheld even if it stands alone.
+    """
+    curves = [row for row in tables["curves"] if row.get("competing") is not None]
+    risks = grouped(tables["risks"], "analysis", *CELL)
+    for (_, *cell), rows in grouped(curves, "arm", "analysis", *CELL).items():
+        days, counts = ([row[column] for row in rows] for column in ("day", "competing"))
+        borne = list(_borne(rows))
+        for table, own in (("curves", rows), ("risks", risks.get(tuple(cell), []))):
+            for row in own:
+                # A long curve skips days, and then its rows on either side bound the count.
+                most = counts[min(bisect_left(days, row["day"]), len(days) - 1)]
+                if most and borne[bisect_right(days, row["day"]) - 1] < LIMIT:
+                    withhold(table, row)
+        for row in rows:
+            row["competing"] = HIDDEN
+
+
+def _borne(curve: list[Row]) -> Iterator[int]:
+    """The competing events that bear on each row: those before its latest event, if it has any."""
+    before, borne = {"events": 0, "competing": 0}, 0
+    for row in curve:
+        if row["events"] > before["events"]:
+            borne = before["competing"]
+        yield borne if row["events"] else row["competing"]
+        before = row
 
 
 def _coarse(rows: list[Row]) -> Iterator[Row]:

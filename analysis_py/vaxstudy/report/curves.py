@@ -20,6 +20,7 @@ from vaxstudy.report.svg import (
     labelled,
     round_steps,
 )
+from vaxstudy.report.tables import COMPETING, estimator, has_competing
 from vaxstudy.report.terms import VACCINATED, Terms
 from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row, grouped
@@ -196,9 +197,13 @@ def _window(
 
 
 def incidence(results: StudyResults) -> Iterator[Figure]:
-    """Two analyses of one sample share their curves, which are drawn once."""
+    """Two analyses of one sample share an estimator's curves, which are drawn once."""
     keys = ("sample", "outcome", "product", "subgroup", "exposure")
-    for key, rows in grouped(results.rows("curves"), *keys).items():
+    curves: dict[tuple[str, ...], list[Row]] = {}
+    for row in results.rows("curves"):
+        model = [row["model"]] if has_competing(row) else []
+        curves.setdefault((*(row[column] for column in keys), *model), []).append(row)
+    for key, rows in curves.items():
         rows = [row for row in rows if row["analysis"] == rows[0]["analysis"]]
         if not any(row["risk"] for row in rows):
             # No event, or none that a disclosure rule lets be seen.
@@ -206,7 +211,14 @@ def incidence(results: StudyResults) -> Iterator[Figure]:
         first = rows[0]
         title = f"Cumulative incidence of {_subject(first)}"
         title += "" if is_overall(first) else f": {words.group(first)}"
-        legend = "Kaplan-Meier estimates with pointwise 95% bands, not adjusted for covariates."
+        legend = f"{estimator(first)} with pointwise 95% bands, not adjusted for covariates."
+        if has_competing(first):
+            title += " (Aalen-Johansen)"
+            legend += f" {COMPETING}"
+            if results.rule == "under_5":
+                legend += " A curve stays level over days on which its risk is withheld."
+        if "bootstrap" in getattr(results.study.base(first["analysis"]), "intervals", ()):
+            legend += " The bands are not from the bootstrap."
         terms = results.terms(first["analysis"])
         if any(window.is_latest for window in terms.levels.get(first["exposure"], ())):
             legend += " A pair is at risk once for each dose that brings it into the period."

@@ -12,8 +12,11 @@ from vaxstudy.report.words import count, heading, interval, number, p_value
 from vaxstudy.results.doubts import Cautions
 from vaxstudy.results.tables import Row, grouped
 from vaxstudy.study.analysis import ALL
+from vaxstudy.study.survival import Risks
 
 _ABREAST = 3
+COMPETING = "Other deaths, and any infection that ends follow-up, are competing events."
+_METHODS = {"wald": "Wald", "bootstrap": "Bootstrap"}
 
 
 class Table(NamedTuple):
@@ -149,9 +152,35 @@ def _percent(share: float | None) -> str:
     return number(None if share is None else 100 * share, 2)
 
 
+def has_competing(row: Row) -> bool:
+    """Of a risk or a curve. Release 1 has no `model`, and only Kaplan-Meier."""
+    return row.get("model") == "aalen_johansen"
+
+
+def estimator(row: Row) -> str:
+    return f"{'Aalen-Johansen' if has_competing(row) else 'Kaplan-Meier'} estimates"
+
+
+def _for_risks(layout: _Layout, results: StudyResults, first: Row) -> _Layout:
+    """With the estimator and, if a bootstrap was asked for, each row's method."""
+    legend, columns = [layout.legend, *[COMPETING] * has_competing(first)], layout.columns
+    analysis = results.study.base(first["analysis"])
+    if not isinstance(analysis, Risks) or "bootstrap" not in analysis.intervals:
+        legend.append("Intervals are Wald's.")
+    elif results.rule == "opensafely":
+        legend.append("Intervals are Wald's, from the rounded counts, and not the bootstrap's.")
+    else:
+        columns = columns | {"Interval": lambda row: _METHODS.get(row["ci_method"], words.NOTHING)}
+        legend.append(
+            f"A bootstrap interval is from {analysis.resamples:,} resamples of the pairs. A day "
+            "with too few events, or too few at risk, has only Wald's."
+        )
+    return layout._replace(title=estimator(first), legend=" ".join(legend), columns=columns)
+
+
 _BY_ANALYSIS = {
     "risks": _Layout(
-        "Kaplan-Meier estimates",
+        "risks",
         "Pairs of figures are {dosed} / {undosed}. Days count from the period's start.",
         {
             "Day": lambda row: str(row["day"]),
@@ -245,11 +274,12 @@ def _statistic(row: Row) -> str:
 
 
 def further(results: StudyResults) -> Iterator[Table]:
-    for name, layout in _BY_ANALYSIS.items():
+    for name, usual in _BY_ANALYSIS.items():
         rows = results.rows(name)
         if name == "confounders":
             rows = [row for row in rows if row["decision"] not in ("constant", "not_associated")]
         for (analysis,), own in grouped(rows, "analysis").items():
+            layout = _for_risks(usual, results, own[0]) if name == "risks" else usual
             lines: list[Sequence[Any]] = []
             part = None
             terms = results.terms(analysis)
