@@ -39,6 +39,7 @@ def released(rule, deaths, analysis=BOTH, without=()):
     own = task(marts, analysis | {"days": [10, 30]}, **COHORT)
     tables = {name: [] for name in schema()}
     for name, row in risks.risks(own, Cohort(own.marts)):
+        row = row | {"flags": "no_other_deaths"}
         columns = (column for column in schema()[name]["columns"] if column not in without)
         tables[name].append({column: row.get(column) for column in columns})
     safe = protect(tables, {"small": own.study}, {"small": rule})
@@ -50,6 +51,7 @@ def test_opensafely_works_out_aalen_johansen_from_the_rounded_counts():
     ours, curves = released("opensafely", deaths)
     assert set(curves.competing[curves.competing > 0] % 6) == {3}
     assert list(ours.day) == [10, 30] and set(ours.ci_method) == {"wald"}
+    assert set(ours["flags"]) == {"no_other_deaths"}
     exact, censoring = (
         compare_risks(members(deaths), "is_vaccinated", [30], "stop_day", competing=c).iloc[0]
         for c in ("competing", None)

@@ -110,8 +110,11 @@ def test_rows_that_lack_the_competing_flag_are_counted_as_missing():
 
 @pytest.mark.parametrize(
     ("change", "said"),
-    [({"died": 1}, "both 'event' and 'died'"), ({"died": 2}, "must be 0 or 1")]
-    + [({"event": 0, "start": 5, "time": 5}, "'time' equals 'start'")],
+    [
+        ({"died": 1}, "both 'event' and 'died'"),
+        ({"died": 2}, "must be 0 or 1"),
+        ({"event": 0, "start": 5, "time": 5}, "'time' equals 'start'"),
+    ],
 )
 def test_competing_events_that_cannot_be_are_refused(change, said):
     with pytest.raises(ValueError, match=said):

@@ -162,7 +162,7 @@ def _curve(rows: list[Row], effect: float) -> None:
 
 
 def _risks(row: Row, curves: list[list[Row]]) -> None:
-    status = row["status"]
+    status, doubts = row["status"], {c: row[c] for c in ("flags", "cautions") if c in row}
     withhold("risks", row)
     if not all(curve and curve[0]["day"] <= row["day"] <= curve[-1]["day"] for curve in curves):
         row["status"] = "not_estimable" if status == "not_estimable" else row["status"]
@@ -182,6 +182,6 @@ def _risks(row: Row, curves: list[list[Row]]) -> None:
         if gap < 0:
             limit = gap + sign * margin
             row[f"number_needed{end}"] = -1 / limit if limit < 0 else math.inf
-    row["status"] = "ok"
+    row |= doubts | {"status": "ok"}
     if "ci_method" in row:
         row["ci_method"] = "wald"
