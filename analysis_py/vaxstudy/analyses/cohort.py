@@ -1,7 +1,7 @@
 """A cohort's marts as arrays, with a place for each member: the control, then the vaccinated."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -231,16 +231,14 @@ class Cohort:
                 names += [name] if (wanted & ~meets).any() else []
         return list(dict.fromkeys(names))
 
-    def group(self, cell: Row, period: str, with_competing: bool = False) -> Group:
+    def group(self, cell: Row, period: str) -> Group:
         chosen = self.periods(cell["outcome"])[period]
         inside = self.inside(cell["product"], cell["subgroup"])
         entered = (chosen.days > 0).reshape(-1, max(self.size, 1)) & inside
-        stretches = np.flatnonzero(entered)
-        competing = self._competes(cell["outcome"], chosen)[stretches] if with_competing else None
-        return Group(chosen, stretches, self.person, competing)
+        return Group(chosen, np.flatnonzero(entered), self.person)
 
-    def _competes(self, outcome: str, period: Period) -> np.ndarray:
-        """For each place in a period. Read only on demand: release 1 has no such column."""
+    def with_competing(self, group: Group, outcome: str) -> Group:
+        """Read only on demand: the marts of release 1 have no such column."""
         names = list(self.marts.plan.study.levels())
         if self._competing[0] != outcome:
             frame = self.marts.query(f"""
@@ -251,10 +249,10 @@ class Cohort:
                 where competing and outcome = {self.marts.literal(outcome)}""")
             self._competing = (outcome, frame)
         frame = self._competing[1]
-        own = frame[frame["period"] == names.index(period.name)]
+        own = frame[frame["period"] == names.index(group.period.name)]
         # Nothing follows a competing event, so a member has one at most.
         start = self._placed(own["member"].to_numpy(np.int64), own["start_day"], -1, np.int16)
-        return (period.start.reshape(-1, max(self.size, 1)) == start).ravel()
+        return replace(group, competing=group.start == start[group.members])
 
     def cells(self, task: Task[OnFollowUp]) -> Iterator[Row]:
         for outcome in task.analysis.outcomes:

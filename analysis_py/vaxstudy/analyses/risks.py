@@ -26,8 +26,9 @@ def risks(task: Task[Risks], cohort: Cohort) -> Iterator[TableRow]:
     analysis = task.analysis
     for cell in cohort.cells(task):
         for period in task.levels:
-            group = cohort.group(cell, period, with_competing=analysis.model == "aalen_johansen")
-            place = cell | {"exposure": period}
+            group, place = cohort.group(cell, period), cell | {"exposure": period}
+            if analysis.model == "aalen_johansen":
+                group = cohort.with_competing(group, cell["outcome"])
             table = compare_risks(
                 group.counted(),
                 "vaccinated",

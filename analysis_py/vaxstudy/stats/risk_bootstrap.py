@@ -51,7 +51,7 @@ def resample_pairs(
         estimates, draws = pairs.compared(pairs.counts[None])[..., 0], pairs.draw(resamples, seed)
         added = pairs.added_variance()
         for at in np.ndindex(len(enough), 2):
-            limits[at] = _centiles(estimates[at], draws[at], added[at], alpha)
+            limits[at] = _centiles(estimates.item(at), draws[at], added.item(at), alpha)
     limits[:, 0], limits[:, 1] = limits[:, 0].clip(-1, 1), np.exp(limits[:, 1])
     table = pd.DataFrame(limits.reshape(-1, 4), enough, _LIMITS).dropna()
     return table.assign(
