@@ -466,9 +466,14 @@ untested_death:
   setting: "An outcome with `within_days_of_positive` counts only those that were tested."
 competing_infection:
   grade: warn
-  what: Risks of an outcome that is dated by its test, or is one kind of infection, treat any other infection as the end of follow-up.
+  what: Kaplan-Meier risks of an outcome that is dated by its test, or is one kind of infection, treat any other infection as the end of follow-up.
   effect: Risks and their difference are too high, by about half the share who are infected. Hazard ratios are not affected.
-  setting: "Where infection is common, also report the risks of any infection, or of a severe outcome with `dated_by_test: false`."
+  setting: "Use `model: aalen_johansen`, which takes those infections as competing events."
+no_other_deaths:
+  grade: warn
+  what: Aalen-Johansen risks need the deaths from other causes, and the data has next to none in the study's period.
+  effect: If they are missing, the dead count as censored or as still at risk. Risks could move either way, most among the old.
+  setting: Supply `death_date` for deaths from every cause.
 no_onset:
   grade: doubt
   what: Tests have no onset on or before their sample, and keep the sample's date.

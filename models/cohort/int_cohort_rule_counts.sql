@@ -61,6 +61,20 @@ ends as (
         and ends.person_id = episodes.person_id
         and ends.time_zero + ends.last_day = episodes.sample_date
     where not ends.is_redated
+),
+
+-- Whatever its given cause, a death soon after a positive test may be of the disease.
+deaths as (
+    select
+        samples.sample_id,
+        bool_or(dead.died_of_disease or episodes.person_id is not null) as is_of_disease
+    from {{ ref('int_persons') }} as dead
+    inner join samples on dead.death_date between samples.start_date and samples.last_date
+    left join episodes
+        on samples.sample_id = episodes.sample_id
+        and dead.person_id = episodes.person_id
+        and dead.death_date between episodes.sample_date and episodes.sample_date + 90
+    group by samples.sample_id, dead.person_id
 )
 
 {{ counted_rules({
@@ -77,6 +91,7 @@ ends as (
         'repeat_positive': ["event = 'positive_test'", 'is_repeat'],
         'untested_death': ["event = 'death' and dated_by_test and is_event", 'is_repeat is null'],
     },
+    'deaths': {'other_death': ['true', 'not is_of_disease']},
     'admissions': {
         'no_diagnosis': ['true', 'not has_codes'],
         'other_diagnosis': ['has_codes', 'not is_counted'],

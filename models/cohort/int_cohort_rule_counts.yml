@@ -38,6 +38,15 @@ unit_tests:
           sample_id,person_id,sample_date,is_repeat
           1,a,2021-01-01,false
           1,c,2021-01-05,true
+      - input: ref('int_persons')
+        format: csv
+        rows: |
+          person_id,death_date,died_of_disease
+          a,2021-04-01,false
+          c,2021-04-06,false
+          certified,2021-05-01,true
+          other_cause,2021-12-31,false
+          later,2022-01-01,false
       - input: ref('int_pair_testing')
         format: csv
         rows: |
@@ -76,5 +85,6 @@ unit_tests:
         controls_test_more,1,4
         repeat_positive,1,2
         untested_death,1,2
+        other_death,2,4
         no_diagnosis,1,3
         other_diagnosis,1,2

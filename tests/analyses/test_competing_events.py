@@ -173,3 +173,11 @@ def test_it_exports_under_either_rule(run, tmp_path, rule, methods):
     assert set(rows.ci_method) == methods and set(rows.model) == {"aalen_johansen"}
     page = (tmp_path / "to/report.html").read_text("utf-8")
     assert (">Bootstrap<" in page) == ("bootstrap" in methods)
+
+
+def test_the_model_frame_has_the_competing_events(run):
+    frame = run.model_frame("frail", "main", "admission", "dosed")
+    ours = compare_risks(frame, "is_vaccinated", [30, 120], "days", competing="competing")
+    rows = run.table("risks").query("analysis == 'main' and outcome == 'admission'")
+    assert_allclose(ours.ratio, rows.query("ci_method == 'wald'").ratio, rtol=1e-9)
+    assert "competing" not in run.model_frame("frail", "censoring", "admission", "dosed")

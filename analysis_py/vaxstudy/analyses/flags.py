@@ -29,6 +29,7 @@ _CURED_BY_SOUND_RULES = (
     "immune_control",
 )
 _OF_A_VARIABLE = {"unnamed_variant": "variant", "same_illness": "prior_infection"}
+_OF_A_MODEL = {"competing_infection": "kaplan_meier", "no_other_deaths": "aalen_johansen"}
 _OF_NOTES = {
     FACTORS_LEFT_OUT: (
         "matching_ignored",
@@ -91,7 +92,7 @@ def _is_of(finding: Finding, row: Row) -> bool:
     # The engine changes the draw at most, and any draw is as good.
     if finding.code == "engine":
         return False
-    if finding.code == "competing_infection" and "risk_exposed" not in row:
+    if finding.code in _OF_A_MODEL and row.get("model") != _OF_A_MODEL[finding.code]:
         return False
     if row["sample"].endswith(SOUND) and finding.code in _CURED_BY_SOUND_RULES:
         return False

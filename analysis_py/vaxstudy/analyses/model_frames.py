@@ -166,6 +166,8 @@ def _in_cohort(run: Run, task: Task[Any], cell: Row, level: str | None) -> Itera
             "days": group.days,
             "event": group.event,
         }
+        if task.analysis.model == "aalen_johansen":
+            columns["competing"] = cohort.with_competing(group, cell["outcome"]).competing
         for name in names:
             values = cohort.covariate(name, group)
             if name in task.marts.plan.tallied and (cuts := task.study.covariate(name).cuts):

@@ -112,7 +112,7 @@ def waning_by_window(results: StudyResults) -> Iterator[Figure]:
     study, seen = results.study, set()
     for (analysis,), rows in grouped(firsts(results.rows("estimates")), "analysis").items():
         base = study.base(analysis)
-        if study.is_cohort or not base or words.is_case_case(study, rows[0]):
+        if study.is_paired or not base or words.is_case_case(study, rows[0]):
             continue
         terms, panels = results.terms(analysis), []
         windows: dict[str, Window] = {}

@@ -5,13 +5,13 @@ from typing import Any
 
 from vaxstudy.report import person_time, variables, words
 from vaxstudy.report.source import StudyResults
-from vaxstudy.report.tables import Table
+from vaxstudy.report.tables import COMPETING, Table
 from vaxstudy.report.terms import Terms
 from vaxstudy.report.words import MODELS, capital, heading, listing, name
 from vaxstudy.study.analysis import ALL, MAIN, Derived, OddsRatios, OnSample
 from vaxstudy.study.outcomes import HOSPITAL
 from vaxstudy.study.schema import Study
-from vaxstudy.study.survival import HazardRatios
+from vaxstudy.study.survival import HazardRatios, Risks
 from vaxstudy.study.windows import REFERENCE
 
 _EVENTS = {
@@ -122,6 +122,21 @@ def _analysis(results: StudyResults, key: str) -> Iterator[str]:
         yield from _adjustment(analysis, terms)
     if isinstance(analysis, OddsRatios):
         yield from _odds_options(analysis, terms)
+    if isinstance(analysis, Risks):
+        yield from _risk_options(analysis, results.rule)
+
+
+def _risk_options(analysis: Risks, rule: str) -> Iterator[str]:
+    is_competing = analysis.model == "aalen_johansen"
+    yield COMPETING if is_competing else "Other deaths are taken as censoring."
+    if rule == "opensafely":
+        yield "Risks and Wald intervals were worked out again from the rounded counts."
+        return
+    kinds = {
+        "wald": "Wald",
+        "bootstrap": f"a bootstrap of {analysis.resamples:,} resamples of pairs",
+    }
+    yield f"Intervals: {listing(kinds[kind] for kind in analysis.intervals)}."
 
 
 def _adjustment(analysis: OnSample, terms: Terms) -> Iterator[str]:

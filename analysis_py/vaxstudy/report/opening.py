@@ -37,6 +37,8 @@ def findings(results: StudyResults) -> list[str]:
     """A sentence on the headline level of each outcome."""
     skipped = results.rows("analyses", analysis=MAIN, status="skipped")
     said = [f"The main analysis was skipped. {row['note'] or ''}".strip() for row in skipped]
+    if results.lead is None and results.rows("risks"):
+        return [*said, "This run estimates risks at fixed days, which are under “Further results”."]
     if results.lead is None:
         return said or ["No analysis of this run gives an estimate."]
     if results.lead != MAIN:

@@ -250,7 +250,7 @@ tables:
       day: [whole, Days since the period's start.]
       at_risk: [count, Members at risk on that day.]
       events: [count, Events so far.]
-      censored: [count, Members who have left so far without an event.]
+      censored: [count, Members who have left so far with no event of either kind.]
       risk: [number, "Cumulative incidence, as a proportion."]
       risk_lower: [number, Its lower 95% limit.]
       risk_upper: [number, Its upper 95% limit.]

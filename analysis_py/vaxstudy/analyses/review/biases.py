@@ -13,7 +13,6 @@ from vaxstudy.analyses.review.counts import Counts
 from vaxstudy.findings import STOP_OVER, Finding
 from vaxstudy.study.outcomes import HOSPITAL, Outcome
 from vaxstudy.study.plan import Plan
-from vaxstudy.study.survival import Risks
 from vaxstudy.study.windows import each_window
 
 _OF_CONTROLS = {
@@ -29,6 +28,8 @@ _BEYOND_CHANCE = 3
 """Standard errors."""
 _NOTICEABLE = 1.1
 _MANY, _NEARLY_ALL = 50, 0.95
+_STRAY_DEATHS = 0.05
+"""A register of the disease's deaths holds a few that follow no test."""
 
 
 def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
@@ -145,18 +146,30 @@ class _Sample:
             for rule, usual in permutations(["vaccinated_test_more", "controls_test_more"]):
                 found = self._excess(rule, None, rule, usual, _NOTICEABLE)
                 yield from (replace(one, outcome=name) for one in found)
+        yield from self._of_other_deaths()
         if "tests" not in (self.plan.columns or ["tests"]):
             return
-        readers = self.plan.readers[self.name]
         for name, one in outcomes.items():
             if not (study.is_dated_by_test(name) or one.cases or one.tests):
                 continue
             if one.event == "death":
                 yield from self._found("untested_death", None, "untested_death", outcome=name)
-            if any(isinstance(each, Risks) and name in each.outcomes for each in readers):
+            if self._has_model("kaplan_meier", name):
                 yield Finding(
                     "competing_infection", study=study.name, sample=self.name, outcome=name
                 )
+
+    def _has_model(self, model: str, outcome: str) -> bool:
+        readers = self.plan.readers[self.name]
+        return any(getattr(a, "model", None) == model and outcome in a.outcomes for a in readers)
+
+    def _of_other_deaths(self) -> Iterator[Finding]:
+        others, deaths = self.decided.get("other_death", (0, 0))
+        for name, one in self._followed.items() if others <= _STRAY_DEATHS * deaths else ():
+            is_any_death = one.event == "death" and not one.is_severe
+            if self._has_model("aalen_johansen", name) and not is_any_death:
+                study = self.plan.study.name
+                yield Finding("no_other_deaths", study=study, sample=self.name, outcome=name)
 
     def _unless_allowed_for(self, found: Iterator[Finding]) -> Iterator[Finding]:
         """Where a model has earlier infection in it, `balance` says if that is enough."""

@@ -26,7 +26,8 @@ def of_study(plan: Plan, counts: Counts) -> Iterator[Finding]:
         return
     start, end = pd.Timestamp(sample["start_date"]), pd.Timestamp(sample["last_date"])
     needed = {"vaccinations", *plan.needed_tables} - {"persons"}
-    needed |= {"deaths"} if "persons.death_date" in plan.needs else set()
+    deaths_compete = any(plan.study.analyses[a].model == "aalen_johansen" for a in plan.running)
+    needed |= {"deaths"} if "persons.death_date" in plan.needs or deaths_compete else set()
     streams = {name: counts.daily(name, plan.study.name) for name in sorted(needed)}
     streams = {name: days for name, days in streams.items() if len(days)}
     for name, days in streams.items():
