@@ -48,6 +48,18 @@ days as (
 
     union all
 
+    -- An earlier dose moves its variables only while it is the latest.
+    select changes.sample_id, doses.person_id, doses.dose_date + changes.days_after as starts_on
+    from changes
+    inner join samples on changes.sample_id = samples.sample_id
+    inner join {{ ref('int_dose_histories') }} as doses on samples.history_id = doses.history_id
+    where
+        changes.covariate = '#dose'
+        and not doses.is_studied
+        and doses.dose_date + changes.days_after <= doses.latest_earlier_until
+
+    union all
+
     select birthdays.sample_id, persons.person_id, birthdays.starts_on
     from birthdays
     inner join persons on birthdays.born_on = persons.born_on

@@ -42,3 +42,21 @@ unit_tests:
         dosed,2021-03-11,
         late,,2021-03-30
         late,2021-03-31,
+
+  - name: an_earlier_dose_cuts_person_time_only_while_it_is_the_latest
+    model: int_cohort_changes
+    given:
+      - input: ref('int_samples')
+        rows: [{sample_id: 1, design: person_time, history_id: 1, study_dose: 3, start_date: 2021-02-01, last_date: 2021-03-31}]
+      - {input: ref('study_changes'), rows: [{sample_id: 1, covariate: '#dose', days_after: 10}]}
+      - {input: ref('int_persons'), rows: []}
+      - {input: ref('int_covariate_records'), rows: []}
+      - input: ref('int_dose_histories')
+        format: csv
+        rows: |
+          history_id,person_id,dose_number,dose_date,is_studied,latest_earlier_until
+          1,a,1,2021-02-01,false,2021-02-10
+          1,a,2,2021-02-10,false,9999-12-31
+          1,a,3,2021-02-15,true,9999-12-31
+    expect:
+      rows: [{starts_on: null, ends_on: 2021-02-19}, {starts_on: 2021-02-20, ends_on: null}]

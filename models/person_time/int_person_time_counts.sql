@@ -22,7 +22,9 @@ steps as (
     inner join {{ ref('study_outcomes') }} as outcomes on steps.sample_id = outcomes.sample_id
     where
         steps.exposure not like '#%'
-        and coalesce(steps.outcome = outcomes.outcome and steps.is_redated = outcomes.is_redated, true)
+        -- Everyone's steps have no outcome, and count for each.
+        and coalesce(steps.outcome = outcomes.outcome, true)
+        and coalesce(steps.is_redated = outcomes.is_redated, true)
 ),
 
 summed as (

@@ -33,7 +33,9 @@ dated as (
         {{ study_day('occurrences.outcome_date') }} as day_number
     from occurrences
     inner join samples on occurrences.sample_id = samples.sample_id
-    where occurrences.known_on >= samples.start_date and occurrences.outcome_date <= samples.last_date
+    where
+        occurrences.known_on >= samples.start_date
+        and occurrences.outcome_date <= samples.last_date
 )
 
 select

@@ -17,7 +17,11 @@ stretches as (
         on stretches.sample_id = profiles.sample_id and stretches.profile = profiles.profile
 ),
 
-parts as (select -1 as persons, 0 as events union all select 0 as persons, 1 as events)
+parts as (
+    select -1 as persons, 0 as events
+    union all
+    select 0 as persons, 1 as events
+)
 
 select
     sample_id,

@@ -6,6 +6,13 @@ spans as (select * from {{ ref('int_person_time_spans') }}),
 
 samples as (select * from {{ ref('int_samples') }} where design = 'person_time'),
 
+first_doses as (select * from {{ ref('int_dose_histories') }} where dose_date = first_dose_date),
+
+windows as (
+    select distinct sample_id, section, exposure, max_doses from {{ ref('study_windows') }}
+    where section is not null
+),
+
 failed as (
     {{ failed_conditions(
         ref('int_cohort_candidates'),
@@ -17,13 +24,9 @@ failed as (
 
 -- The stretches that meet each window's condition.
 met as (
-    select stretches.sample_id, stretches.person_id, stretches.spell_number, windows.section,
-        windows.exposure, windows.max_doses
+    select windows.*, stretches.person_id, stretches.spell_number
     from {{ ref('int_person_time_stretches') }} as stretches
-    inner join (
-        select distinct sample_id, section, exposure, max_doses from {{ ref('study_windows') }}
-        where section is not null
-    ) as windows on stretches.sample_id = windows.sample_id
+    inner join windows on stretches.sample_id = windows.sample_id
     left join failed
         on stretches.sample_id = failed.sample_id
         and stretches.person_id = failed.person_id
@@ -44,9 +47,8 @@ pieces as (
         least(spans.last_day, {{ study_day('doses.dose_date') }} - 1) as last_day
     from spans
     inner join samples on spans.sample_id = samples.sample_id
-    left join (
-        select * from {{ ref('int_dose_histories') }} where dose_date = first_dose_date
-    ) as doses on samples.history_id = doses.history_id and spans.person_id = doses.person_id
+    left join first_doses as doses
+        on samples.history_id = doses.history_id and spans.person_id = doses.person_id
     left join met
         on spans.sample_id = met.sample_id
         and spans.person_id = met.person_id
@@ -84,7 +86,11 @@ pieces as (
     from spans
 ),
 
-sides as (select 1 as sign union all select -1 as sign),
+sides as (
+    select 1 as sign
+    union all
+    select -1 as sign
+),
 
 steps as (
     select

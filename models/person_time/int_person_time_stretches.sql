@@ -11,7 +11,9 @@ used as (
     {{ matching_factors('persons', pool=0) }}
 ),
 
-bands as (select * from {{ ref('study_bands') }}),
+{% for name in stepped_names() -%}
+{{ name }}_steps as (select * from {{ ref('study_bands') }} where variable = 'steps of {{ name }}'),
+{% endfor %}
 
 infected_before as (
     select distinct positives.sample_id, positives.person_id
@@ -75,7 +77,7 @@ stretches as (
         and persons.person_id = infected_before.person_id
     {%- for name in stepped_names() %}
     {%- set steps = name ~ '_steps' %}
-    left join (select * from bands where variable = 'steps of {{ name }}') as {{ steps }}
+    left join {{ steps }}
         on persons.sample_id = {{ steps }}.sample_id
         -- In other samples the name can be that of a category.
         and case

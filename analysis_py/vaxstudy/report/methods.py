@@ -78,6 +78,7 @@ def _design(results: StudyResults) -> Iterator[str]:
 def _population(sample: Sample) -> Iterator[str]:
     population, ages = sample.population, sample.population.ages
     when = "at the study's start" if ages.at == "start" else "on the index date"
+    when = when.replace("the index date", "each day") if sample.is_person_time else when
     if ages.max is not None:
         yield f"Persons were {ages.min or 0} to {ages.max} years old {when}."
     elif ages.min:
@@ -85,7 +86,8 @@ def _population(sample: Sample) -> Iterator[str]:
     else:
         yield "There was no limit on age."
     if population.where:
-        yield f"Records were included where {words.condition(population.where)}."
+        records = "Days" if sample.is_person_time else "Records"
+        yield f"{records} were included where {words.condition(population.where)}."
     if population.complete:
         yield f"Records with a missing {words.named(population.complete, 'or')} were excluded."
     if population.enrolled_by:

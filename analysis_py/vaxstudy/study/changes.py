@@ -15,7 +15,7 @@ from vaxstudy.study.windows import OPEN_END, each_window
 
 Row = dict[str, Any]
 DOSES, POSITIVES, RECORDS = "#dose", "#any_positive", "earlier_records"
-"""The covariates whose records move the built-in variables."""
+"""The records that move the built-in variables: earlier doses, and two covariates."""
 _OLDEST = 150
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from vaxstudy.study import profiles
-from vaxstudy.study.changes import DOSES, POSITIVES, RECORDS, changes
+from vaxstudy.study.changes import POSITIVES, RECORDS, changes
 from vaxstudy.study.conditions import Test, Where
 from vaxstudy.study.covariates import NEVER, Covariate, bands
 from vaxstudy.study.plan import Plan
@@ -32,7 +32,8 @@ def covariate_rows(plan: Plan, name: str) -> Iterator[Row]:
     if plan.study.is_cohort and RECORDS in plan.named(name):
         yield _of_records(RECORDS, "record", "column")
     marked = {row.get("covariate") for row in changes(plan, name)}
-    yield from (_of_records(one, one[1:], "changes") for one in (DOSES, POSITIVES) if one in marked)
+    if POSITIVES in marked:
+        yield _of_records(POSITIVES, "any_positive", "changes")
 
 
 def _covariate(own: Covariate) -> Row:

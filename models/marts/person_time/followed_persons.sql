@@ -1,4 +1,8 @@
 -- One row per person with an eligible day in a person-time sample, described on the first.
+with
+
+first_doses as (select * from {{ ref('int_dose_histories') }} where dose_date = first_dose_date)
+
 select
     samples.study,
     samples.sample,
@@ -13,6 +17,5 @@ inner join {{ ref('int_cohort_candidates') }} as persons
     and entries.person_id = persons.person_id
     and entries.spell_number = persons.spell_number
 inner join {{ ref('int_samples') }} as samples on entries.sample_id = samples.sample_id
-left join (
-    select * from {{ ref('int_dose_histories') }} where dose_date = first_dose_date
-) as doses on samples.history_id = doses.history_id and entries.person_id = doses.person_id
+left join first_doses as doses
+    on samples.history_id = doses.history_id and entries.person_id = doses.person_id
