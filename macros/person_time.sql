@@ -1,7 +1,7 @@
 {# The variables that person-time can be summed by, besides the calendar. #}
 {% macro profile_names() -%}
     {%- set calendar = ['date', 'week', 'month'] | reject('in', vaxstudy.own_names('persons')) | list -%}
-    {%- set counts = ['profile', 'profile_id', 'last_date', 'persons', 'person_days', 'events', 'entered_on'] -%}
+    {%- set counts = ['profile', 'profile_id', 'five_year_age', 'last_date', 'persons', 'person_days', 'events', 'entered_on'] -%}
     {{ return(vaxstudy.variable_names('persons') | reject('in', calendar + counts) | list) }}
 {%- endmacro %}
 
@@ -57,6 +57,7 @@ select
     cut.exposure,
     cut.doses_received,
     cut.profile_id,
+    profiles.five_year_age,
     {{ vaxstudy.profile_columns('profiles', is_mart=true) }}
     {%- for name in ('week', 'month') if name not in vaxstudy.profile_names() %}
     parts.{{ name }},

@@ -523,6 +523,11 @@ event_in_no_window:
   grade: note
   what: Events fall on eligible days that are in no exposure window. They end follow-up, and are in no estimate.
   setting: Add windows for those days to count them.
+event_after_leaving:
+  grade: doubt
+  what: Outcomes fall in the month after a person's enrolment ends, and so are in no estimate.
+  effect: Rates are too low. If it is the illness that ends enrolment, and more so in one group, VE is off too.
+  setting: Let enrolment run to the day of death, and through a stay in hospital.
 only_the_tested:
   grade: warn
   what: Nearly everyone who has no dose on record has a test, so the persons may be only those who were vaccinated or tested.

@@ -11,6 +11,8 @@ select
     stretches.person_id,
     min(case when stretches.excluded_by is null then stretches.spell_number end) as spell_number,
     max(case when stretches.excluded_by is null then stretches.last_day end) as last_day,
+    max(case when stretches.excluded_by is distinct from 'not_present' then stretches.last_day end)
+        as last_present_day,
     max(rules.step) as step,
     bool_or(stretches.excluded_by = 'outside_population' and stretches.lacks_record) as lacks_record
 from {{ ref('int_person_time_stretches') }} as stretches

@@ -4,6 +4,7 @@ with
 profiles as (
     select distinct
         {{ profile_columns('stretches') }}
+        stretches.five_year_age,
         stretches.sample_id,
         stretches.profile
     from {{ ref('int_person_time_stretches') }} as stretches

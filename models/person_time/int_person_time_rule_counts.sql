@@ -24,6 +24,18 @@ admissions as (
     {{ linked_admissions('samples') }}
 ),
 
+-- Some registers close an enrolment just before the death or the admission that ends it.
+leavers as (
+    select ends.sample_id, ends.last_day > entries.last_day as had_left
+    from {{ ref('int_person_time_ends') }} as ends
+    inner join entries on ends.sample_id = entries.sample_id and ends.person_id = entries.person_id
+    where
+        ends.event
+        and not ends.is_redated
+        and ends.last_day <= entries.last_day
+        + case when entries.last_day = entries.last_present_day then 31 else 0 end
+),
+
 ends as (
     select
         ends.sample_id,
@@ -48,6 +60,7 @@ ends as (
             'spell_number is not null or lacks_record', 'spell_number is null and lacks_record'
         ],
     },
+    'leavers': {'event_after_leaving': ['true', 'had_left']},
     'undosed': {'undosed_and_tested': ['true', 'is_tested']},
     'ends': {
         'repeat_positive': ["event = 'positive_test'", 'is_repeat'],

@@ -2,7 +2,7 @@
 -- them changes: the variables in use, and the rule that excludes those days, if any.
 {%- set last_day = study_day('least(samples.last_date, persons.death_date, persons.enrol_end)') %}
 {%- set age = 'case when samples.age_is_at_start then persons.age_at_start else persons.age end' %}
-{%- set columns = [] %}
+{%- set columns = ['five_year_age'] %}
 with
 
 samples as (select * from {{ ref('int_samples') }} where design = 'person_time'),
@@ -34,6 +34,7 @@ stretches as (
             when used.on_{{ name }} then persons.{{ column_of(name) }}
         end as {{ column_of(name) }},
         {%- endfor %}
+        persons.age - persons.age % 5 as five_year_age,
         persons.sample_id,
         persons.person_id,
         persons.spell_number,

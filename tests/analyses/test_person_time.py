@@ -173,7 +173,8 @@ def test_a_sound_study_finds_the_truth_with_no_warning_and_counts_what_it_leaves
     run, days = sound
     own = rows(run, "main").loc["protected"]
     # As for the templates. A 95% interval would miss in one world of 20.
-    assert abs(np.log(own["ratio"] / TRUE_RATIO)) < 3.5 * own["log_ratio_se"] < 0.25
+    assert abs(np.log(own["ratio"] / TRUE_RATIO)) < 3.5 * own["log_ratio_se"]
+    assert own["log_ratio_se"] < 0.12
     assert not warned(run, "sound")
     steps = run.table("attrition").query("study == 'sound' and code == 'no_window'").iloc[0]
     assert steps["remaining"] == len(days) and steps["removed"] > 5000
@@ -235,6 +236,74 @@ def test_outbreaks_eager_testers_and_a_missing_denominator_are_warned_of(tmp_pat
     assert (quasi["log_ratio_se"] > 1.2 * plain["log_ratio_se"]).all()
 
 
+def bands_world(size, seed):
+    """Coverage and risk both rise with a region, with age, and through October alone."""
+    rng, day = np.random.default_rng(seed), np.arange(DAYS)
+    age, is_north = rng.integers(60, 100, size), rng.random(size) < 0.5
+    takes = rng.random(size) < 0.1 + 0.4 * is_north + (age - 60) / 90
+    dosed = np.where(takes, rng.integers(-10, 18, size), 999)
+    hazard = 6e-4 * np.exp((np.minimum(day, 30) - 30) / 6 + ((age - 70) / 12 + is_north)[:, None])
+    is_ill = rng.random((size, DAYS)) < hazard * np.where(day - dosed[:, None] >= 10, TRUE_RATIO, 1)
+    ill = np.where(is_ill.any(axis=1), is_ill.argmax(axis=1), 999)
+    persons = pd.DataFrame({"person_id": [f"p{n}" for n in range(size)], "age": age})
+    persons["region"] = np.where(is_north, "north", "south")
+    dates = {name: START + pd.to_timedelta(n, unit="D") for name, n in (("d", dosed), ("i", ill))}
+    # One in ten of the ill is struck off the register the day before.
+    persons["enrol_end"] = (dates["i"] - pd.Timedelta(days=1)).where((ill < DAYS) & (age % 10 == 0))
+    who = persons[["person_id"]]
+    return {
+        "persons": persons,
+        "vaccinations": who.assign(dose_date=dates["d"], product="BNT162b2")[takes],
+        "tests": who.assign(sample_date=dates["i"], result="positive")[ill < DAYS],
+    }
+
+
+@pytest.mark.slow
+def test_confounding_within_one_window_by_region_or_within_an_age_group_is_flagged(tmp_path):
+    cox = {"model": "cox", "outcomes": "infection"}
+    analyses = {
+        "main": cox | {"adjust_for": "age", "strata": "region", "every": "month"},
+        "months": cox | {"model": "poisson", "adjust_for": ["age", "region"], "every": "month"},
+        "no_region": cox | {"adjust_for": "age"},
+        "one_band": cox | {"adjust_for": "age_group", "strata": "region"},
+    }
+    rules = {"analyses": analyses, "age_groups": [60], "subgroups": {}}
+    done = run(tmp_path, bands_world(30_000, seed=3), sound=rules)
+    own = done.estimates.query("exposure == 'protected'").set_index(["analysis", "subgroup"])
+    october, cautions = "2025-10-01 to 2025-10-31", own["cautions"].fillna("")
+    for cell, cause in {
+        ("months", october): "calendar time",
+        ("no_region", "all"): "region",
+        ("one_band", "all"): "age in bands",
+    }.items():
+        assert own["ratio_lower"][cell] > TRUE_RATIO and f"for: {cause}." in cautions[cell]
+    assert not cautions["main"].str.contains("confounded").any()
+    checks = done.table("diagnostics").query("diagnostic == 'balance'")
+    assert "months, no_region, one_band" in checks["finding"].item()
+    assert "event_after_leaving" in warned(done, "sound")
+
+
+def test_a_few_events_between_a_weeks_end_and_a_months_are_not_given_away(sound):
+    run, _ = sound
+    true = read_tables(run)
+    own = [r for r in true["estimates"] if r["study"] == "sound" and r["exposure"] == "protected"]
+
+    def shown(piece):
+        """October has `piece` events after its last whole week."""
+        counts = {("main", 31): 100 + piece, ("main", 30): 200 - piece}
+        counts |= {("weekly", 26): 100, ("weekly", 2): 50}
+        rows = [
+            r | {"exposed_cases": n, "unexposed_cases": 1000 * (n + 1)}
+            for r in own
+            if r["to_date"] and ":" not in r["subgroup"] and r["to_date"].month < 12
+            if (n := counts.get((r["analysis"], r["to_date"].day)))
+        ]
+        safe = protect({"estimates": rows}, run.studies, dict.fromkeys(run.studies, "under_5"))
+        return [isinstance(row["exposed_cases"], int) for row in safe["estimates"]]
+
+    assert shown(5) == [True] * 4 and not all(shown(4))
+
+
 def test_bogotas_days_and_deaths_equal_a_count_day_by_day(tmp_path):
     folder = shared("bogota")
     run = vaxstudy.run(ROOT / "examples/bogota/person_time.yml", folder, tmp_path)
@@ -266,6 +335,7 @@ def test_bogotas_days_and_deaths_equal_a_count_day_by_day(tmp_path):
         ({"analyses": {"main": TERMS | {"model": "cox", "by_product": True}}}, "its own level"),
         ({"analyses": {"main": TERMS | {"model": "cox", "quasi": True}}}, "model: poisson"),
         ({"design": "rolling_cohort"}, "needs `design: person_time`"),
+        ({"vaccines": {"other_products": "never"}}, "by their future"),
         ({"describe": ["events"]}, "cannot be a variable"),
         ({"samples": {"pairs": {"design": "rolling_cohort"}}}, "of one design"),
         ({"monitoring": {"hypotheses": {"h": {"exposure": "early", "ve": 50}}}}, "matched records"),

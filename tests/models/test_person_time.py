@@ -92,7 +92,8 @@ def counted(marts, key):
             fates[
                 "after_outcome" if day > first else why or ("kept" if level else "no_window")
             ] += 1
-            profile = level and tuple(_shown(values[n], steps[n]) for n in names)
+            profile = [_shown(values[n], steps[n]) for n in names] if level else []
+            profile.append(None if values["age"] is None else str(values["age"] // 5 * 5))
             for place, (last, is_event) in endings.items() if level else ():
                 at_risk[*place, day, level, *profile] += day <= last
                 events[*place, day, level, *profile] += is_event and day == last
@@ -105,7 +106,7 @@ def key(request):
 
 
 def test_each_days_persons_and_events_are_those_counted_one_by_one(marts, key):
-    names = profiles.variables(marts.plans[key[0]], key[1])
+    names = [*profiles.variables(marts.plans[key[0]], key[1]), profiles.AGE]
     at_risk, events = Counter(), Counter()
     for mart in ("person_time", "person_time_checks"):
         for row in marts.rows(mart, key):

@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from vaxstudy.disclosure import crossed
-from vaxstudy.disclosure.ledger import Ledger
+from vaxstudy.disclosure.ledger import LIMIT, Ledger
 from vaxstudy.disclosure.releasable import CASES, withhold
 from vaxstudy.disclosure.sums import Cells, relate_along
 from vaxstudy.results.tables import Row, Tables, grouped
@@ -15,6 +15,8 @@ from vaxstudy.study.schema import Study
 from vaxstudy.study.variables import OF_CALENDAR
 
 _N = "cases"
+_UNSHOWN = 1e-3
+"""The ledger protects only a count that has some cost."""
 
 
 def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
@@ -30,7 +32,8 @@ def narrow(tables: Tables, studies: Mapping[str, Study], limit: int) -> None:
             withhold("estimates", row)
             row["exposed_days"] = row["unexposed_days"] = None
     # Weekly cases differ from those of a window by a few events.
-    dated = {name for name, study in studies.items() if _has_windows(study)}
+    is_dated = any(map(_has_windows, studies.values()))
+    dated = {name for name, study in studies.items() if is_dated and study.is_person_time}
     tables["timeline"] = [
         row
         for row in tables["timeline"]
@@ -79,6 +82,15 @@ def relate(ledger: Ledger, study: Study, entries: list[tuple[Row, Cells]]) -> li
             models[*key, row["analysis"], row["exposure"][0]][row["exposure"][1]] = cells[_N]
     for analyses in series.values():
         _windows(ledger, list(analyses.values()))
+    for own in grouped(
+        [row | cells for row, cells in levels], "outcome", "subgroup", "window"
+    ).values():
+        for one, other in combinations(sorted({(row["exposure"], row[_N]) for row in own}), 2):
+            # Another model's, sample's or grouping's count can lack just a few of the same events.
+            (level, count), (rival, its_count) = one, other
+            is_large = min(ledger.values[count], ledger.values[its_count]) >= LIMIT
+            if is_large and (level == rival or level[0] != rival[0]):
+                _gap(ledger, [count], [its_count])
     totals = []
     for (*_, grouping), own in models.items():
         dosed = {name for name, each in study.levels(grouping).items() if any(w.dose for w in each)}
@@ -96,7 +108,7 @@ def _placed(study: Study, row: Row, level: str) -> Row:
 
 
 def _windows(ledger: Ledger, analyses: list[dict[tuple, int]]) -> None:
-    """Windows add up to the whole, and two kinds of them agree wherever both end."""
+    """Windows add up to the whole, and the ends of two kinds cut each other into pieces."""
     so_far = []
     for own in analyses:
         windows = sorted(filter(None, own))
@@ -105,5 +117,16 @@ def _windows(ledger: Ledger, analyses: list[dict[tuple, int]]) -> None:
             ledger.relate([own[()]], cells)
         so_far.append({window[1]: cells[: n + 1] for n, window in enumerate(windows)})
     for one, other in combinations(so_far, 2):
-        for end in sorted(one.keys() & other.keys()):
-            ledger.relate(one[end], other[end])
+        ends = sorted([*((end, 0) for end in one), *((end, 1) for end in other)])
+        for (first, own), (second, theirs) in pairwise(ends):
+            if own != theirs:
+                _gap(ledger, (one, other)[own][first], (one, other)[theirs][second])
+
+
+def _gap(ledger: Ledger, one: list[int], other: list[int]) -> None:
+    """A small difference is a count too, though no table shows it."""
+    less, more = sorted((one, other), key=ledger.total)
+    gap = ledger.total(more) - ledger.total(less)
+    if gap < LIMIT:
+        piece = [ledger.cell((*less, None, *more), gap, _UNSHOWN)] if gap else []
+        ledger.relate([*less, *piece], more)

@@ -193,7 +193,8 @@ def main_estimates(results: StudyResults) -> Table:
     assert results.lead
     study, rows = results.study, lead_rows(results)
     terms, column = results.terms(results.lead), column_of(study, rows[0])
-    others = "Person-days" if any(row["exposed_days"] for row in rows) else "Controls"
+    is_timed = study.is_person_time or any(row["exposed_days"] for row in rows)
+    others = "Person-days" if is_timed else "Controls"
     stem = "days" if others == "Person-days" else "controls"
     lines: list[Sequence[Any]] = []
     cautions = Cautions(rows)

@@ -74,6 +74,8 @@ def follow_up(terms: Terms) -> Iterator[str]:
         "Nobody was matched. A person was followed on each eligible day, up to and including that "
         "of their first outcome in the study's dates, their death, or their leaving."
     )
+    if ended := [name for name in terms.study.outcomes if terms.study.is_dated_by_test(name)]:
+        yield f"For {words.named(ended)}, any other infection ended follow-up too."
     yield "Each day counted under that day's exposure, and a day in no window was left out."
 
 

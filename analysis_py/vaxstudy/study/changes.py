@@ -44,6 +44,7 @@ def _of_person_time(plan: Plan, name: str) -> Iterator[Row]:
     for one in profiles.variables(plan, name):
         yield from _of_variable(plan, sample, one, profiles.steps(plan, name, one))
     ages = sample.population.ages
+    yield from _of_variable(plan, sample, "age", profiles.AGE_BANDS)
     if ages.at == "index":
         yield from _of_variable(plan, sample, "age", edges(Test(min=ages.min or 0, max=ages.max)))
     yield from ({"fixed_date": call.called} for call in sample.population.call_calendar)

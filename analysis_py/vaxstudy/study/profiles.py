@@ -13,6 +13,8 @@ from vaxstudy.study.variables import OF_CALENDAR
 Row = dict[str, Any]
 NEGATIVE = "#negative_test"
 """An outcome that only a check reads. No name of a user's has a #."""
+AGE, AGE_BANDS = "five_year_age", list(range(5, 150, 5))
+"""Every profile has this column, as the study's own age groups can be too wide to check by."""
 DOSE_BANDS = (90, 180, 270, 365)
 """In which `balance` reads the days since an earlier dose."""
 # A number that grows daily would give each person a row a day.
@@ -37,7 +39,7 @@ def _named(plan: Plan, sample: str) -> list[str]:
 
 def variables(plan: Plan, sample: str) -> list[str]:
     """Those that the analyses name, and those that `balance` checks unasked."""
-    checked = ["age_group", "sex", "prior_infection", "days_since_positive"]
+    checked = ["sex", "region", "prior_infection", "days_since_positive"]
     if plan.sample(sample).has_earlier_doses:
         checked += ["earlier_doses", "days_since_earlier_dose"]
     names = dict.fromkeys([*_named(plan, sample), *filter(plan.is_built_in, checked)])

@@ -364,6 +364,12 @@ class Sample(Section):
             if value != default and self.design not in designs:
                 cure = _INSTEAD.get(key, "remove it") if self.is_person_time else "remove it"
                 raise ValueError(f"`{key}` has no meaning in a {self.design} study: {cure}.")
+        is_chosen = "other_products" in self.vaccines.model_fields_set
+        if self.is_person_time and is_chosen and self.vaccines.other_products == "never":
+            raise ValueError(
+                "person-time ends at a dose of another product. `other_products: never` would "
+                "choose persons by their future: remove it."
+            )
         if self.design == "case_case" and not (self.cases.where and self.controls.where):
             raise ValueError("a case_case study needs `cases.where` and `controls.where`.")
         if "birth_cohort" in self.factors and not self.birth_cohorts:
@@ -405,7 +411,7 @@ _READ_BY: dict[str, tuple[str, ...]] = {
     "comparator": _PAIRS,
     "follow_up_days": _PAIRS,
     "matching.controls_per_case": _TESTS,
-    "vaccines.other_products": _TESTS,
+    "vaccines.other_products": (*_TESTS, "person_time"),
     "vaccines.max_doses": (*_TESTS, "person_time"),
     "tests.same_day_conflict": _TESTS,
     "tests.index_date": _TESTS,

@@ -98,7 +98,10 @@ _RESERVED = """
 """
 RESERVED = frozenset(_RESERVED.split())
 # Those of person-time alone, which other designs have always been free to use.
-OF_COUNTS = ("profile", "profile_id", "last_date", "persons", "person_days", "events", "entered_on")
+OF_COUNTS = (
+    *("profile", "profile_id", "five_year_age", "entered_on"),
+    *("last_date", "persons", "person_days", "events"),
+)
 
 
 def variable(name: str, numbers: frozenset[str] = frozenset()) -> Variable:

@@ -14,6 +14,7 @@ models:
       - {name: exposure, data_type: string, description: The exposure level on these days.}
       - {name: doses_received, data_type: integer, description: 'The number of the latest dose, as windows count it.'}
       - {name: profile_id, data_type: integer, description: One number for each sample and combination of variables.}
+      - {name: five_year_age, data_type: integer, description: 'Age, rounded down to a multiple of 5.'}
       - {name: age, data_type: integer, description: Completed years.}
       - {name: age_group, data_type: string, description: The band of age.}
       - {name: birth_year, data_type: integer, description: Year of birth.}

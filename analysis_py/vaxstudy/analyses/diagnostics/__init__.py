@@ -12,6 +12,7 @@ from vaxstudy.analyses.diagnostics import (
     records,
     refitted_rates,
     sound_rules,
+    unadjusted,
 )
 from vaxstudy.analyses.diagnostics.evidence import Evidence
 from vaxstudy.analyses.diagnostics.verdicts import Look, settle
@@ -37,7 +38,7 @@ CHECKS: dict[str, Callable[[Evidence], Iterable[Look]]] = {
     "sound_rules": sound_rules.sound_rules,
 }
 OF_PERSON_TIME: dict[str, Callable[[Evidence], Iterable[Look]]] = CHECKS | {
-    "balance": refitted_rates.balance,
+    "balance": unadjusted.balance,
     "outcome_dating": refitted_rates.outcome_dating,
     "testing": refitted_rates.testing,
     "overdispersion": models.overdispersion,

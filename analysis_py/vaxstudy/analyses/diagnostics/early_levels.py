@@ -130,7 +130,9 @@ def fair_estimates(evidence: Evidence, name: str, level: str, early: Early) -> l
     marts = replace(marts, recoded=splits, regrouped=regrouped)
     changes["adjust_for"] = [*base.adjust_for, *splits]
     if study.is_person_time:
-        return rates(name, base, marts, PersonTime(marts), study.undosed, every=None, **changes)
+        return rates(
+            name, base, marts, PersonTime(marts), study.undosed, None, every=None, **changes
+        )
     return refitted(name, base, marts, **changes)
 
 

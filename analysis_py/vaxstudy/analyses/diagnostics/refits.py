@@ -1,5 +1,6 @@
 """An analysis fitted again for a check's own use. These estimates go into no table."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from vaxstudy.analyses import hazards, odds
@@ -7,7 +8,7 @@ from vaxstudy.analyses.cohort import Cohort
 from vaxstudy.analyses.fitting import Task
 from vaxstudy.analyses.marts import Marts
 from vaxstudy.analyses.person_time.rates import rate_ratios
-from vaxstudy.analyses.person_time.runs import PersonTime
+from vaxstudy.analyses.person_time.runs import Column, PersonTime
 from vaxstudy.results.tables import Row
 from vaxstudy.study.analysis import OddsRatios, OnSample
 from vaxstudy.study.survival import HazardRatios
@@ -37,9 +38,12 @@ def rates(
     marts: Marts,
     time: PersonTime,
     reference: str | None = None,
+    further: Mapping[str, Column] | None = None,
     **changes: Any,
 ) -> list[Row]:
     """The same of person-time."""
     assert isinstance(base, HazardRatios)
-    found = rate_ratios(Task(name, base.model_copy(update=changes), marts), time, reference)
+    found = rate_ratios(
+        Task(name, base.model_copy(update=changes), marts), time, reference, further
+    )
     return [row for table, row in found if table == "estimates"]

@@ -1,6 +1,6 @@
 """Estimates of person-time: ratios, with rates and their difference, overall and by calendar."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import sqrt
 
 import numpy as np
@@ -25,16 +25,24 @@ _Z = float(ndtri(0.975))
 
 
 def rate_ratios(
-    task: Task[HazardRatios], time: PersonTime, reference: str | None = None
+    task: Task[HazardRatios],
+    time: PersonTime,
+    reference: str | None = None,
+    further: Mapping[str, Column] | None = None,
 ) -> Iterator[TableRow]:
+    """A check can give another `reference`, and `further` covariates."""
     for outcome in task.analysis.outcomes:
         for subgroup in task.analysis.subgroups:
-            for cell, patterns in models(task, time, outcome, subgroup):
+            for cell, patterns in models(task, time, outcome, subgroup, further):
                 yield from _estimates(task, time, cell, patterns, reference or task.reference)
 
 
 def models(
-    task: Task[HazardRatios], time: PersonTime, outcome: str, subgroup: str
+    task: Task[HazardRatios],
+    time: PersonTime,
+    outcome: str,
+    subgroup: str,
+    further: Mapping[str, Column] | None = None,
 ) -> Iterator[tuple[Row, Patterns]]:
     """That of the whole period, and then that of each calendar window."""
     marts, analysis = task.marts, task.analysis
@@ -43,7 +51,7 @@ def models(
         name: time.column(name, marts.term(name), marts.kind(name))
         for name in (*task.covariates, *analysis.strata)
         if not _is_in_baseline(task, name)
-    }
+    } | dict(further or {})
     windows = list(time.windows(analysis.every)) if analysis.every else []
     starts = [(first - marts.sample.period.start).days for first, _ in windows]
     number = np.searchsorted(starts, np.arange(runs.first_day.max(initial=0) + 1), "right") - 1

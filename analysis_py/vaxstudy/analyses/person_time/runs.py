@@ -81,10 +81,9 @@ class PersonTime:
         """`sql` reads the one variable `name` of the row `records`."""
         if sql not in self._columns:
             key = DAY if profiles.is_of_calendar(self.marts.plan, name) else PROFILE
-            own = f"{key}, {self.marts.database.quoted(self.marts.column(name))}"
             found = self.marts.query(f"""
-                select {key} as place, {sql} as given
-                from (select distinct {own} from {self.marts["person_time"]} as runs) as records""")
+                select distinct {key} as place, {sql} as given
+                from {self.marts["person_time"]} as records""")
             place = found["place"].to_numpy(np.int64)
             given = self.marts.days(found["given"]) if kind == "date" else found["given"]
             is_category = kind == "category"

@@ -133,7 +133,8 @@ class _Sample:
     def of_cohort(self) -> Iterator[Finding]:
         study, outcomes = self.plan.study, self._followed
         yield from self._by_default("any_positive", None, "repeat_positive", "episode.new_only")
-        yield from self._found("event_in_no_window", None, "event_in_no_window")
+        for code in ("event_in_no_window", "event_after_leaving"):
+            yield from self._found(code, None, code)
         tested, undosed = self.decided.get("undosed_and_tested", (0, 0))
         if undosed >= _MANY and tested > _NEARLY_ALL * undosed:
             yield from self._found("only_the_tested", "persons", "undosed_and_tested")

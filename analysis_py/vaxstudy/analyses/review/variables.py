@@ -115,10 +115,12 @@ def _moved_daily(marts: Marts, base: OnSample) -> Iterator[Finding]:
     for name in dict.fromkeys([*_held(marts, base), *rules.selects_by]):
         own = plan.study.covariate(name) if name in plan.study.covariates else None
         if own and own.kind == "dose":
-            until = f"first_dose_date <= {marts.literal(own.until)}" if own.until else "1 = 1"
+            until = f"first_dose_date <= samples.last_date - {own.look_back[0]}"
+            until += f" and first_dose_date <= {marts.literal(own.until)}" if own.until else ""
             n, of = marts.query(f"""
                 select count(case when {until} then 1 end) as n, count(*) as total
-                from {marts["followed_persons"]} as persons where is_vaccinated""").iloc[0]
+                from {marts["followed_persons"]} as persons cross join {marts["samples"]} as samples
+                where is_vaccinated""").iloc[0]
             if n:
                 yield Finding("variable_sees_dose", f"It is {name}.", "persons", int(n), int(of))
         for outcome in (o for o in base.outcomes if sees_illness(plan, marts.name, o, name)):
