@@ -9,7 +9,7 @@ demo: .venv/installed
 
 # dbt's own tests run inside pytest, on a copy of the project, so that both share the cores.
 test: .venv/installed-dev .venv/old-duckdb
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not spark and not slow"
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "not spark and not slow"
 
 test-slow: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow

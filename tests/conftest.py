@@ -8,6 +8,11 @@ from vaxstudy.simulate import simulate
 from vaxstudy.study import presets
 
 
+def pytest_collection_modifyitems(items):
+    """dbt's tests take minutes on one core, so they start while the other has work."""
+    items.sort(key=lambda item: item.path.name != "test_dbt_project.py")
+
+
 @pytest.fixture(scope="session")
 def once(tmp_path_factory, worker_id):
     """`once(name, make)` returns a folder that `make(folder)` has filled."""

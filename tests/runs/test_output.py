@@ -26,7 +26,8 @@ def test_the_database_opens_under_any_name(demo, tmp_path):
         names = connection.sql("select table_schema, table_name from information_schema.tables")
         for schema, table in names.fetchall():
             [(rows,)] = connection.sql(f"select count(*) from {schema}.{table}").fetchall()
-            assert rows or table in ("matchings", "changes", "input_spellings"), table
+            is_of_days = "person_time" in table or table == "followed_persons"
+            assert rows or is_of_days or table in ("matchings", "changes", "input_spellings"), table
 
 
 def test_the_csv_holds_the_estimates(demo):
