@@ -24,7 +24,7 @@ members as (
     inner join {{ ref('study_passes') }} as slots on tests.sample_id = slots.sample_id
     where tests.excluded_by is null and (tests.is_case or slots.slot = 1)
     {%- endif %}
-    {{ 'union all' if designs | length > 1 }}
+    {{ 'union all' if 'test_negative' in designs and 'cohort' in designs }}
     {%- if 'cohort' in designs %}
     select
         persons.sample_id,

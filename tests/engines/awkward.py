@@ -127,6 +127,7 @@ DAYS = {key: SEASON[key] for key in ("vaccines", "reference", "exposure", "covar
     "design": "person_time",
     "period": {"start": "2021-06-01", "end": "2021-12-31"},
     "population": {"ages": {"min": 18}},
+    "disease": "covid19",
     "accept": ["identifier_differs"],
     "outcomes": {"infection": {"event": "positive_test"}, "admission": {"event": "admission"}},
     "subgroups": {"late": {"date": {"min": "2021-10-15"}}},

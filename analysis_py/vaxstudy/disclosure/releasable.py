@@ -109,10 +109,10 @@ def released_columns(table: str) -> set[str]:
 
 
 def withhold(table: str, row: Row) -> None:
-    row.update(dict.fromkeys(KNOWN[table].figures))
     # The method changes when an arm has no case, and the covariates when it has few.
     told = {"ci_method", "adjusted_for", "note", "flags", "cautions"}
-    row.update(dict.fromkeys(told & row.keys()))
+    # An older folder's rows lack the later columns, and gain none.
+    row.update(dict.fromkeys(row.keys() & {*KNOWN[table].figures, *told}))
     if "status" in row and table != "looks":
         row["status"] = WITHHELD
 
