@@ -55,9 +55,11 @@ def cox_counts(
     owner = np.append(np.arange(size), runs.pattern[struck][ties.example])
     weights = np.append(np.ones(size), ties.total(runs.events[struck]))
     moment = np.append(np.zeros(size, np.int64), last[struck][ties.example])
+    # Merged and in order, so that no digit depends on the order in which an engine gave them.
+    spans = columns.distinct([runs.pattern, first, last + 1], len(first))
+    first, last, pattern = (values[spans.example] for values in (first, last, runs.pattern))
     units = sparse.csc_array(
-        (runs.persons.astype(float), (np.arange(len(first)), runs.pattern)),
-        (len(first), len(owner)),
+        (spans.total(runs.persons), (np.arange(len(first)), pattern)), (len(first), len(owner))
     )
     x, is_event = design.matrix(owner), np.arange(len(owner)) >= size
     tally, sets = tally_events(x, is_event, weights), RiskSets(first, last, len(times), units)
