@@ -82,10 +82,9 @@ def relate(ledger: Ledger, study: Study, entries: list[tuple[Row, Cells]]) -> li
             models[*key, row["analysis"], row["exposure"][0]][row["exposure"][1]] = cells[_N]
     for analyses in series.values():
         _windows(ledger, list(analyses.values()))
-    for own in grouped(
-        [row | cells for row, cells in levels], "outcome", "subgroup", "window"
-    ).values():
-        for one, other in combinations(sorted({(row["exposure"], row[_N]) for row in own}), 2):
+    counted = [row | cells for row, cells in levels]
+    for rows in grouped(counted, "outcome", "subgroup", "window").values():
+        for one, other in combinations(sorted({(row["exposure"], row[_N]) for row in rows}), 2):
             # Another model's, sample's or grouping's count can lack just a few of the same events.
             (level, count), (rival, its_count) = one, other
             is_large = min(ledger.values[count], ledger.values[its_count]) >= LIMIT
@@ -118,9 +117,9 @@ def _windows(ledger: Ledger, analyses: list[dict[tuple, int]]) -> None:
         so_far.append({window[1]: cells[: n + 1] for n, window in enumerate(windows)})
     for one, other in combinations(so_far, 2):
         ends = sorted([*((end, 0) for end in one), *((end, 1) for end in other)])
-        for (first, own), (second, theirs) in pairwise(ends):
-            if own != theirs:
-                _gap(ledger, (one, other)[own][first], (one, other)[theirs][second])
+        for (first, ours), (second, theirs) in pairwise(ends):
+            if ours != theirs:
+                _gap(ledger, (one, other)[ours][first], (one, other)[theirs][second])
 
 
 def _gap(ledger: Ledger, one: list[int], other: list[int]) -> None:
