@@ -12,7 +12,8 @@ from benchmarks.validation.worlds import WORLDS
 _ORDER = {name: n for n, name in enumerate([*WORLDS, *DESIGNS])}
 # In these the data lacks what any rule would need, so they say nothing of the rules.
 _BEYOND_RULES = {"healthy_vaccinee", "lost_doses", "imperfect_tests"}
-_COHORTS = {"init_cohort", "spain", "booster_cohort", "brand_comparison", "naive_booster"}
+_COHORTS = {"init_cohort", "spain", "person_time"}
+_COHORTS |= {"booster_cohort", "brand_comparison", "monthly_bulletin", "naive_booster"}
 
 
 def worlds_by_designs(rows: pd.DataFrame) -> str:
