@@ -4,14 +4,15 @@ import shutil
 import sys
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 
 from vaxstudy.simulate import Scenario, simulate
 
 
-def children(folder: Path, size: int, one_stratum: bool) -> None:
-    """One test for each child, in 24 provinces. A sixth are cases, and VE is 50%."""
+def children(folder: Path, size: int, one_stratum: bool, retested: float) -> None:
+    """A test for each child in 24 provinces, and a second for some. A sixth are cases; VE is 50%."""
     rng, start = np.random.default_rng(1), np.datetime64("2021-09-01")
     alike = (rng.random(size) < 0.5) & one_stratum
 
@@ -40,6 +41,16 @@ def children(folder: Path, size: int, one_stratum: bool) -> None:
         "test_type": drawn(["antigen", "pcr"]),
         "result": np.where(is_case, "positive", "negative"),
     }
+    again = np.flatnonzero((rng.random(size) < retested) & ~is_case & (day < 234))
+    later = rng.integers(day[again] + 8, 242)
+    is_found = rng.random(again.size) < np.where(later - first[again] >= 14, 1 / 9, 1 / 5)
+    second = {
+        "person_id": ids[again],
+        "sample_date": start + later,
+        "test_type": rng.choice(["antigen", "pcr"], again.size),
+        "result": np.where(is_found, "positive", "negative"),
+    }
+    tests = {name: np.concatenate([values, second[name]]) for name, values in tests.items()}
     vaccinations = pd.concat(
         pd.DataFrame(
             {
@@ -62,6 +73,13 @@ def registry(folder: Path, size: int) -> None:
     (folder / "events.csv").unlink()
 
 
+def shuffle(file: Path) -> None:
+    """Sorted identifiers would flatter every join."""
+    with duckdb.connect() as connection:
+        connection.read_csv(str(file), all_varchar=True).to_table("records")
+        connection.sql("from records order by hash(records)").write_csv(str(file))
+
+
 def frequent_tester(folder: Path, size: int) -> None:
     registry(folder / "plain", size)
     shutil.copytree(folder / "plain", folder / "data")
@@ -78,7 +96,8 @@ def frequent_tester(folder: Path, size: int) -> None:
 if __name__ == "__main__":
     kind, size, folder = sys.argv[1], int(sys.argv[2]), Path(sys.argv[3])
     if kind.startswith("children"):
-        children(folder / "data", size, kind.endswith("one-stratum"))
+        retested = 0.205 if kind.endswith("retested") else 0
+        children(folder / "data", size, kind.endswith("one-stratum"), retested)
     elif kind == "with-events":
         simulate(folder / "data", size, 1, Scenario(events_per_person=10))
     elif kind == "frequent-tester":
@@ -90,3 +109,5 @@ if __name__ == "__main__":
         elif kind == "booster":
             simulate(folder / "booster", size, 1, Scenario(programme="booster"))
             (folder / "booster" / "events.csv").unlink()
+    for file in folder.glob("*/*.csv"):
+        shuffle(file)
