@@ -12,15 +12,14 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
+from typing import TYPE_CHECKING
 
 import duckdb
 
 from vaxstudy.analyses.finished_run import Run
-from vaxstudy.analyses.review import Checked, review
 from vaxstudy.errors import BuildError, InputError
 from vaxstudy.findings import Finding
 from vaxstudy.intake import Data, Given, differs
-from vaxstudy.report import write_report
 from vaxstudy.results.cache import Built, Cache, today
 from vaxstudy.results.folder import Output
 from vaxstudy.results.inputs import Extract
@@ -29,11 +28,16 @@ from vaxstudy.results.publishing import Aside, aside, keep_from_others
 from vaxstudy.results.run import DATABASE
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.request import Request, Studies
-from vaxstudy.warehouse import build_log, own_tables
+from vaxstudy.warehouse import build_log, dbt_process, own_tables
 from vaxstudy.warehouse.compiled import Compiled, Draft, refuse_another_project
 from vaxstudy.warehouse.dbt import Progress
 from vaxstudy.warehouse.engines import MEMORY_LIMIT, Engine, Options, Site, engine_for
 from vaxstudy.warehouse.project import Outline, Project
+
+if TYPE_CHECKING:
+    from vaxstudy.analyses.review import Checked
+
+_AFTER_DBT = ("vaxstudy.analyses.review", "vaxstudy.analyses.runner", "vaxstudy.report")
 
 
 def _silent(step: str) -> None:
@@ -186,7 +190,7 @@ def check(
     database: str | Path | None = None,
     profile: str | None = None,
     progress: Progress = _silent,
-) -> Checked:
+) -> "Checked":
     """The findings that `run` would give, and a profile of the data. Nothing is fitted or kept."""
     request = Request.of(studies, only, None, extracted)
     options = Options(target, memory_limit, schema, input_schema, _absolute(database), profile)
@@ -207,6 +211,7 @@ def build(
         project = Project(request, extract)
         if (seal := cache.seal(project.stamp)) and engine.reuse(seal):
             progress("Reusing the marts: neither the files nor the samples' rules have changed")
+            dbt_process.release()
             return project, ["intake", "dbt"]
         tables = cache.tables(extract)
     engine.start(Outline(request))
@@ -255,7 +260,7 @@ def _read(engine: Engine, request: Request, data: Data | None, progress: Progres
 def _invoke(engine: Engine, command: str, project: Project, progress: Progress) -> None:
     progress("Starting dbt")
     # The estimators take seconds to import, and this process would only be waiting.
-    importing = Thread(target=import_module, args=["vaxstudy.analyses.runner"])
+    importing = Thread(target=lambda: [import_module(name) for name in _AFTER_DBT])
     importing.start()
     try:
         engine.invoke(command, project, progress)
@@ -263,7 +268,9 @@ def _invoke(engine: Engine, command: str, project: Project, progress: Progress) 
         importing.join()
 
 
-def _review(engine: Engine, project: Project) -> tuple[Extract, Checked]:
+def _review(engine: Engine, project: Project) -> tuple[Extract, "Checked"]:
+    from vaxstudy.analyses.review import review
+
     extract = project.extract
     if engine.options.input_schema:
         counts = engine.query(f"select * from {engine.mart('input_counts')}")
@@ -289,6 +296,7 @@ def _analyse(
 ) -> None:
     """Marts to all the files of an output folder, ready to publish."""
     from vaxstudy.analyses.runner import fit_all
+    from vaxstudy.report import write_report
 
     request, options = project.request, engine.options
     extract, checked = _review(engine, project)

@@ -1,12 +1,15 @@
 """The `vaxstudy` command. Each subcommand is a module with `add_arguments` and `execute`."""
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from vaxstudy import __version__
 from vaxstudy.errors import BuildError, InputError, sigterm_as_interrupt
+from vaxstudy.warehouse.dbt_process import started_early
 
 COMMANDS = {
     "demo": "Simulate a registry and run every preset on it.",
@@ -23,10 +26,19 @@ COMMANDS = {
     "fit": "Estimate VE from a table of your own: matched, unmatched, person-time or screening.",
     "simulate": "Write a simulated registry with known VE.",
 }
+_BUILD = {"check", "run", "analyse"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        # At its usual pace, the collector takes a fifth of the time of our imports.
+        gc.set_threshold(100_000)
+    with started_early() if _BUILD.intersection(words[:1]) else nullcontext():
+        return _carry_out(words)
+
+
+def _carry_out(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="vaxstudy", description="Vaccine effectiveness from registry extracts."
     )

@@ -149,6 +149,15 @@ class Plan:
 
     def sample(self, name: str) -> Sample:
         """Its rules, less any that need an optional column that the data lacks."""
+        if name not in self._samples:
+            self._samples[name] = self._sample(name)
+        return self._samples[name]
+
+    @cached_property
+    def _samples(self) -> dict[str, Sample]:
+        return {}
+
+    def _sample(self, name: str) -> Sample:
         sample, absent = self.study.sample(name), self.without
         if not absent:
             return sample

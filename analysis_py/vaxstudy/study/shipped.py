@@ -4,9 +4,17 @@ import csv
 import hashlib
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 ROOT = _PACKAGE / "dbt" if (_PACKAGE / "dbt").is_dir() else _PACKAGE.parent.parent
+
+
+def read_shipped(text: str) -> Any:
+    """Our own YAML, by libyaml if it is there, which is ten times as fast."""
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 @cache

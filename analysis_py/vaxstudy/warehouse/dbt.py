@@ -4,7 +4,6 @@ import base64
 import json
 import os
 import re
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,6 +13,8 @@ from typing import Any, Self
 import pyarrow as pa
 
 from vaxstudy.errors import BuildError, InputError
+from vaxstudy.warehouse import dbt_process
+from vaxstudy.warehouse.parse_cache import ParseCache
 from vaxstudy.warehouse.profiles import Profile
 from vaxstudy.warehouse.project import write_files
 
@@ -32,27 +33,18 @@ class Dbt:
         self.folder, self._profile = folder, profile
         self.is_busy = False
         folder.mkdir()
-        write_files(files | profile.files, folder)
-        # The user's own dbt settings are for their own projects, but their profile may read any.
-        inherited = {
-            name: value
-            for name, value in os.environ.items()
-            if not name.startswith("DBT_") or name.startswith("DBT_ENV_") or name in profile.reads
-        }
-        with (folder / "stderr").open("w") as stderr:
-            self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    str(Path(__file__).with_name("dbt_worker.py")),
-                    *profile.dbt_flags,
-                ],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=stderr,
-                cwd=folder,
-                env=inherited | profile.environment,
-            )
+        files = files | profile.files
+        write_files(files, folder)
+        # A server's project names a schema that is new in each run, so its parse is never reused.
+        self._parse = ParseCache(folder, files) if profile.adapter == "duckdb" else None
+        if self._parse:
+            self._parse.lend()
+        read = {name: os.environ[name] for name in profile.reads if name in os.environ}
+        environment = dbt_process.environment() | read | profile.environment
+        (folder / "stderr").touch()
+        self._process = dbt_process.take()
+        flags = [*profile.dbt_flags, "--partial-parse" if self._parse else "--no-partial-parse"]
+        self._send({"folder": str(folder.absolute()), "environment": environment, "flags": flags})
 
     def __enter__(self) -> Self:
         return self
@@ -88,7 +80,9 @@ class Dbt:
                 raise BuildError(self._profile.censored(answer["errors"][0].strip()))
             return
         status = self._process.wait()
-        said = self._profile.censored((self.folder / "stderr").read_text(errors="replace"))
+        assert self._process.stderr
+        written = self._process.stderr.read() + (self.folder / "stderr").read_bytes()
+        said = self._profile.censored(written.decode(errors="replace"))
         why = ", perhaps for lack of memory" if status == _KILLED else ""
         raise BuildError(f"dbt ended with status {status}{why}. {said.strip()[-2000:]}")
 
@@ -110,6 +104,8 @@ class Dbt:
                     "--store-failures."
                 ) from None
             raise BuildError(f"The models could not be built. {error}") from None
+        if self._parse:
+            self._parse.keep()
         if not stay:
             self._process.wait()
 

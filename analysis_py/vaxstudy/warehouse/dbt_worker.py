@@ -1,8 +1,8 @@
 """dbt in a process of its own, which is the only way to make it let go of its files and memory.
 
-It parses the project at once, which takes seconds and needs no data. Then it waits for requests
-on standard input: a dbt command or, on Spark, a statement. It answers in lines of JSON, and the
-last line for each request lists its errors.
+It imports dbt at once, and parses the project that the first line of standard input names, which
+needs no data. Then it waits for requests: a dbt command or, on Spark, a statement. It answers in
+lines of JSON, and the last line for each request lists its errors.
 """
 
 import base64
@@ -16,9 +16,8 @@ from queue import SimpleQueue
 from typing import Any, NoReturn
 
 _FLAGS = (
-    *("--no-partial-parse", "--no-write-json", "--no-version-check", "--no-use-colors"),
+    *("--no-write-json", "--no-version-check", "--no-use-colors"),
     *("--no-send-anonymous-usage-stats", "--log-level", "none", "--log-level-file", "none"),
-    *sys.argv[1:],
 )
 _SAYING = threading.Lock()
 
@@ -83,10 +82,21 @@ def _answer(sql: str, adapter: str) -> list[str]:
     return []
 
 
+def _enter(folder: str, environment: dict[str, str], flags: list[str]) -> list[str]:
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    with open("stderr", "w") as file:
+        for descriptor in (1, 2):
+            os.dup2(file.fileno(), descriptor)
+    return flags
+
+
 def _serve(requests: SimpleQueue[str]) -> NoReturn:
     from dbt.cli.main import dbtRunner
 
-    parsed = dbtRunner().invoke(["parse", *_FLAGS])
+    flags = [*_FLAGS, *_enter(**json.loads(requests.get()))]
+    parsed = dbtRunner().invoke(["parse", *flags])
     if not parsed.success:
         _say(errors=_errors(parsed))
         os._exit(1)
@@ -98,7 +108,7 @@ def _serve(requests: SimpleQueue[str]) -> NoReturn:
             _say(errors=_answer(request["sql"], request["adapter"]))
             continue
         gc.disable()
-        outcome = runner.invoke([*request["command"], *_FLAGS])
+        outcome = runner.invoke([*request["command"], *flags])
         _say(errors=_errors(outcome))
         if not request["stay"]:
             # Everything is committed, and freeing it piece by piece would only take time.

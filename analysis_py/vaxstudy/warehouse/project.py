@@ -15,7 +15,7 @@ from vaxstudy.study.input_tables import TAKE_FURTHER_COLUMNS, further_by_table
 from vaxstudy.study.plan import Plan
 from vaxstudy.study.request import Request
 from vaxstudy.study.rows import compile_rows
-from vaxstudy.study.shipped import ROOT
+from vaxstudy.study.shipped import ROOT, read_shipped
 from vaxstudy.study.variable_rows import covariate_columns
 from vaxstudy.warehouse.rows import cast, row_models, row_tables
 
@@ -34,6 +34,18 @@ _DECISIVE = [
     *("covariate_columns", "column_types", "products", "designs", "today"),
 ]
 """The variables that bear on the marts."""
+_AT_ONCE = "".join(
+    f"""{{% materialization {kind}, adapter='duckdb' %}}
+    {{% call statement('main', auto_begin=false) %}}
+        create {kind} {{{{ this }}}} as ({{{{ sql }}}}
+        )
+    {{% endcall %}}
+    {{{{ return({{'relations': [this.incorporate(type='{kind}')]}}) }}}}
+{{% endmaterialization %}}
+"""
+    for kind in ("table", "view")
+)
+"""dbt's own way builds aside, renames and cleans up, which takes longer than a small model."""
 _NOTICE = "# Written by `vaxstudy compile`.\n"
 
 
@@ -50,6 +62,8 @@ class Places:
     marts_database: str | None = None
     has_hooks: bool = False
     """Only PostgreSQL needs them, and they would cost the others time."""
+    is_scratch: bool = False
+    """A DuckDB that holds no model yet, and is thrown away if one fails."""
 
 
 @dataclass(frozen=True)
@@ -96,13 +110,18 @@ class Outline:
 
     def files(self, places: Places, profile: str) -> dict[str, str]:
         """As a run builds it. Each generated model takes its SQL from `Project.late_variables`."""
-        further = dict.fromkeys(TAKE_FURTHER_COLUMNS, self.request.further)
         late = {path: f"{{{{ var('sql_of_{n}', '') }}}}" for n, path in self.generated.items()}
-        described = {_MARTS: as_yaml({"models": _marts(further)})}
-        return self.copied | late | described | {SETTINGS: as_yaml(self.settings(places, profile))}
+        marts = _marts(dict.fromkeys(TAKE_FURTHER_COLUMNS, self.request.further))
+        # An empty mart can fail no test.
+        marts = [_without(m, "data_tests") if m["name"] in self.generated else m for m in marts]
+        own = {SETTINGS: as_yaml(self.settings(places, profile))}
+        if places.is_scratch:
+            marts = [_without(mart, "columns") for mart in marts]
+            own[f"{_MACROS}/at_once.sql"] = _AT_ONCE
+        return self.copied | late | own | {_MARTS: as_yaml({"models": marts})}
 
     def settings(self, places: Places, profile: str) -> dict[str, Any]:
-        shipped = yaml.safe_load(_read(ROOT / SETTINGS))
+        shipped = read_shipped(_read(ROOT / SETTINGS))
         unused = self.unused | (set() if places.has_hooks else _HOOKS)
         ours = {k: v for k, v in shipped["models"]["vaxstudy"].items() if k not in unused}
         ours["+schema"] = places.work
@@ -227,6 +246,10 @@ def _marts(further: dict[str, list[str]], covariates: Collection[str] = ()) -> l
     return marts
 
 
+def _without(properties: dict[str, Any], key: str) -> dict[str, Any]:
+    return {name: value for name, value in properties.items() if name != key}
+
+
 @cache
 def shipped_marts() -> dict[str, dict[str, Any]]:
     return {path.stem: _properties(path) for path in sorted(ROOT.glob("models/marts/**/*.yml"))}
@@ -255,7 +278,7 @@ def _empty(mart: dict[str, Any]) -> str:
 
 def _properties(path: Path) -> dict[str, Any]:
     """Without the unit tests, which say nothing of the user's data."""
-    return yaml.safe_load(_read(path).partition("\nunit_tests:")[0])["models"][0]
+    return read_shipped(_read(path).partition("\nunit_tests:")[0])["models"][0]
 
 
 def _read(path: Path) -> str:

@@ -5,9 +5,7 @@ import re
 from functools import cache
 from typing import Any
 
-import yaml
-
-from vaxstudy.study.shipped import ROOT
+from vaxstudy.study.shipped import ROOT, read_shipped
 
 Row = dict[str, Any]
 _PLAIN = r"A-Za-z0-9 _.,+|:/()=-"
@@ -16,7 +14,7 @@ _PLAIN = r"A-Za-z0-9 _.,+|:/()=-"
 @cache
 def seeds(file: str) -> dict[str, dict[str, Any]]:
     """As they are declared for dbt. A compiled model has the columns of the seed it replaces."""
-    listed = yaml.safe_load((ROOT / "seeds" / file).read_text(encoding="utf-8"))["seeds"]
+    listed = read_shipped((ROOT / "seeds" / file).read_text(encoding="utf-8"))["seeds"]
     return {seed["name"]: seed for seed in listed}
 
 

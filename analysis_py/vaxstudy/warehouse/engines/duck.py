@@ -35,6 +35,7 @@ class _DuckDB(Engine):
         self._settings = options.duckdb_settings(site.scratch)
         self._connection: duckdb.DuckDBPyConnection | None = None
         self._catalogue = ""
+        self._attached: dict[Path, str] = {}
 
     @property
     def connection(self) -> duckdb.DuckDBPyConnection:
@@ -44,7 +45,9 @@ class _DuckDB(Engine):
 
     def _attach(self, path: Path, alias: str = "", read_only: bool = True) -> str:
         """Returns its name."""
-        path, named = path.resolve(), f"as {alias}" if alias else ""
+        if path in self._attached:
+            return self._attached[path]
+        given, path, named = path, path.resolve(), f"as {alias}" if alias else ""
         find = "select database_name from duckdb_databases() where path = ?"
         if not self.connection.execute(find, [str(path)]).fetchall():
             try:
@@ -52,7 +55,8 @@ class _DuckDB(Engine):
             except (duckdb.IOException, duckdb.ResourceInUseException, duckdb.BinderException) as e:
                 hint = "If a program has it open, this one included, close that connection."
                 raise InputError(f"{path} cannot be opened. {hint} {e}") from None
-        return self.connection.execute(find, [str(path)]).fetchall()[0][0]
+        [(self._attached[given],)] = self.connection.execute(find, [str(path)]).fetchall()
+        return self._attached[given]
 
     def execute(self, sql: str) -> None:
         self.connection.execute(sql)
@@ -76,6 +80,20 @@ class _DuckDB(Engine):
         if self._connection:
             self._connection.close()
             self._connection = None
+            self._attached.clear()
+
+    def _describe_marts(self) -> None:
+        """Their descriptions, as comments in `study.duckdb`, which is attached to be written."""
+        comments = {}
+        for mart in self.marts:
+            table = f"{_STUDY}.marts.{mart['name']}"
+            comments[f"table {table}"] = mart["description"]
+            for column in mart["columns"]:
+                comments[f"column {table}.{self.quoted(column['name'])}"] = column["description"]
+        statements = (f"comment on {on} is {self.literal(text)};" for on, text in comments.items())
+        self.execute(f"begin; {' '.join(statements)} commit")
+        self.execute(f"detach {_STUDY}")
+        del self._attached[self._study]
 
 
 class InMemory(_DuckDB):
@@ -116,7 +134,8 @@ class InMemory(_DuckDB):
 
     def places(self) -> Places:
         own = self.options.input_schema
-        return Places(own or "raw", self.work, self.schema, not own, self._catalogue, _STUDY)
+        schemas = own or "raw", self.work, self.schema
+        return Places(*schemas, not own, self._catalogue, _STUDY, is_scratch=True)
 
     def reserve(self) -> None:
         create_file(self._study)
@@ -147,6 +166,10 @@ class InMemory(_DuckDB):
 
     def finish(self) -> None:
         self.close()
+        if self.marts:
+            self._attach(self._study, _STUDY, read_only=False)
+            self._describe_marts()
+            self.close()
 
 
 class Warehouse(_DuckDB):
@@ -235,12 +258,7 @@ class Warehouse(_DuckDB):
         for mart in self.marts:
             copy = f"{_STUDY}.marts.{mart['name']}"
             self.execute(f"create table {copy} as from {self.mart(mart['name'])}")
-            comments = {f"table {copy}": mart["description"]} | {
-                f"column {copy}.{self.quoted(c['name'])}": c["description"] for c in mart["columns"]
-            }
-            for subject, text in comments.items():
-                self.execute(f"comment on {subject} is {self.literal(text)}")
-        self.execute(f"detach {_STUDY}")
+        self._describe_marts()
 
 
 def duck(options: Options, site: Site) -> Engine:
