@@ -27,8 +27,9 @@ lint: .venv/installed-dev
 validate: .venv/installed
 	$(BIN)/python -m benchmarks.validate $(ARGS)
 
-bench: .venv/installed .venv-peers/installed
-	$(BIN)/python -m benchmarks
+bench: .venv/installed-spark .venv-peers/installed
+	$(BIN)/python -m compileall -q analysis_py
+	$(BIN)/python -m benchmarks $(ARGS)
 
 seeds: .venv/installed
 	$(BIN)/python tools/generate.py
@@ -39,6 +40,7 @@ lock: .venv/installed-spark
 .venv/installed: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) --editable .
+	$(BIN)/python -m compileall -q analysis_py
 	touch $@
 
 .venv/installed-dev: .venv/installed

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import estimators, studies
+from benchmarks import commands, estimators, studies
 from benchmarks.harness import main
 
-sys.exit(main([*estimators.CASES, *studies.CASES]))
+sys.exit(main([*estimators.CASES, *studies.CASES, *commands.CASES]))

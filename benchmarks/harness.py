@@ -1,8 +1,8 @@
 """Run each side of a case in its own process, compare the answers, and print the ratios.
 
 A side is a command, run from the repository's root with the case's data folder as its last
-argument. The last line that it prints is JSON: `answer` maps names to numbers, and `seconds` is the
-time of the work compared. Without `seconds`, the whole process is timed.
+argument. The last line of JSON that it prints counts: `answer` maps names to numbers, and `seconds`
+is the time of the work compared. Without `seconds`, the whole process is timed.
 
 This module and the lists of cases import nothing heavy, because Linux counts a parent's memory in
 its child's peak.
@@ -52,6 +52,8 @@ class Case:
     """Writes the data into the folder."""
     ours: Command
     peers: Sequence[Peer]
+    most_mb: float | None = None
+    """The most that our side is meant to hold at once."""
 
 
 @dataclass(frozen=True)
@@ -92,20 +94,22 @@ def run(command: Command, folder: Path) -> tuple[str, float, float]:
         errors.seek(0)
         if process.returncode:
             raise SideFailed(f"exit status {process.returncode}\n{errors.read()[-2000:]}")
-        alone = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        alone = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
         return out.read(), seconds, max(alone, together.result())
 
 
 def _peak_together(pid: int, ended: Event) -> float:
-    """The most MB that a process and its children hold at once, where Linux's /proc tells."""
+    """The most MB that a process and its descendants hold at once, where Linux's /proc tells."""
     peak = 0
     while not ended.wait(0.2):
         with suppress(OSError):
-            lists = Path(f"/proc/{pid}/task").glob("*/children")
-            family = [pid, *(child for path in lists for child in path.read_text().split())]
+            family = [pid]
+            for parent in family:
+                for path in Path(f"/proc/{parent}/task").glob("*/children"):
+                    family += map(int, path.read_text().split())
             pages = sum(int(Path(f"/proc/{p}/statm").read_text().split()[1]) for p in family)
             peak = max(peak, pages)
-    return peak * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return peak * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def measure(command: Command, folder: Path, repeats: int) -> Measurement:
@@ -114,9 +118,9 @@ def measure(command: Command, folder: Path, repeats: int) -> Measurement:
     for _ in range(repeats):
         output, seconds, peak = run(command, folder)
         try:
-            report = json.loads(output.strip().rpartition("\n")[2])
+            report = json.loads([line for line in output.splitlines() if line[:1] == "{"][-1])
             found.append(Measurement(report.get("seconds", seconds), peak, report["answer"]))
-        except (ValueError, KeyError):
+        except (ValueError, LookupError):
             raise SideFailed(f"its output does not end in an answer: {output[-200:]!r}") from None
     return min(found, key=lambda measurement: measurement.seconds)
 
@@ -133,30 +137,56 @@ def _line(name: str, measurement: Measurement, rest: str = "") -> str:
     return f"  {name:<22}{measurement.seconds:>9.3f} s{measurement.peak_mb:>7.0f} MB{rest}"
 
 
-def compare(case: Case, repeats: int, only_ours: bool = False) -> Iterator[tuple[str, bool]]:
+class Bench:
+    """Cases that follow one another on the same data share it, and what was measured on it."""
+
+    def __init__(self, scratch: Path, repeats: int) -> None:
+        self._folder, self._repeats = scratch / "data", repeats
+        self._prepared: Command | None = None
+        self._measured: dict[tuple[str, ...], Measurement] = {}
+
+    def prepare(self, command: Command) -> None:
+        if command != self._prepared:
+            self._prepared, self._measured = None, {}
+            shutil.rmtree(self._folder, ignore_errors=True)
+            self._folder.mkdir()
+            run(command, self._folder)
+            self._prepared = command
+
+    def measure(self, command: Command) -> Measurement:
+        if (key := tuple(command)) not in self._measured:
+            self._measured[key] = measure(command, self._folder, self._repeats)
+        return self._measured[key]
+
+
+def _verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"
+
+
+def compare(case: Case, bench: Bench, only_ours: bool = False) -> Iterator[tuple[str, bool]]:
     """A line for each side, and whether it ran and agreed. A missed target is only reported."""
-    with tempfile.TemporaryDirectory(prefix="vaxstudy-bench-") as scratch:
-        folder = Path(scratch)
+    try:
+        bench.prepare(case.prepare)
+        ours = bench.measure(case.ours)
+    except SideFailed as error:
+        yield f"  vaxstudy FAILED: {error}", False
+        return
+    most = case.most_mb
+    rest = f"  target {most:g} MB {_verdict(ours.peak_mb <= most)}" if most else ""
+    yield _line("vaxstudy", ours, rest), True
+    for peer in [] if only_ours else case.peers:
         try:
-            run(case.prepare, folder)
-            ours = measure(case.ours, folder, repeats)
+            theirs = bench.measure(peer.command)
         except SideFailed as error:
-            yield f"  vaxstudy FAILED: {error}", False
-            return
-        yield _line("vaxstudy", ours), True
-        for peer in [] if only_ours else case.peers:
-            try:
-                theirs = measure(peer.command, folder, repeats)
-            except SideFailed as error:
-                yield f"  {peer.name} FAILED: {error}", False
-                continue
-            ratio, gap = theirs.seconds / ours.seconds, difference(ours.answer, theirs.answer)
-            agrees, rest = peer.tolerance is None or gap <= peer.tolerance, f"{ratio:>9.2f}x"
-            if peer.tolerance is not None:
-                rest += f"  {'agrees' if agrees else 'DISAGREES'} ({gap:.0e})"
-            if peer.target:
-                rest += f"  target {peer.target:g}x {'met' if ratio >= peer.target else 'MISSED'}"
-            yield _line(peer.name, theirs, rest), agrees
+            yield f"  {peer.name} FAILED: {error}", False
+            continue
+        ratio, gap = theirs.seconds / ours.seconds, difference(ours.answer, theirs.answer)
+        agrees, rest = peer.tolerance is None or gap <= peer.tolerance, f"{ratio:>9.2f}x"
+        if peer.tolerance is not None:
+            rest += f"  {'agrees' if agrees else 'DISAGREES'} ({gap:.0e})"
+        if peer.target:
+            rest += f"  target {peer.target:.3g}x {_verdict(ratio >= peer.target)}"
+        yield _line(peer.name, theirs, rest), agrees
 
 
 def main(cases: Sequence[Case], argv: Sequence[str] | None = None) -> int:
@@ -177,10 +207,12 @@ def main(cases: Sequence[Case], argv: Sequence[str] | None = None) -> int:
             parser.error(f"no case is named '{name}'; --help lists them")
     print(f"{os.cpu_count()} cores. A ratio is the peer's time over vaxstudy's.")
     sound = True
-    for case in cases:
-        if any(fnmatchcase(case.name, name) for name in arguments.names or ["*"]):
-            print(f"\n{case.name}: {case.title}", flush=True)
-            for line, ok in compare(case, arguments.repeats, arguments.only_ours):
-                print(line, flush=True)
-                sound &= ok
+    with tempfile.TemporaryDirectory(prefix="vaxstudy-bench-") as scratch:
+        bench = Bench(Path(scratch), arguments.repeats)
+        for case in cases:
+            if any(fnmatchcase(case.name, name) for name in arguments.names or ["*"]):
+                print(f"\n{case.name}: {case.title}", flush=True)
+                for line, ok in compare(case, bench, arguments.only_ours):
+                    print(line, flush=True)
+                    sound &= ok
     return 0 if sound else 1

@@ -12,7 +12,7 @@ from vaxstudy.simulate import Scenario, simulate
 
 
 def children(folder: Path, size: int, one_stratum: bool, retested: float) -> None:
-    """A test for each child in 24 provinces, and a second for some. A sixth are cases; VE is 50%."""
+    """A test for each child in 24 provinces, and a second for some. A sixth are cases. VE 50%."""
     rng, start = np.random.default_rng(1), np.datetime64("2021-09-01")
     alike = (rng.random(size) < 0.5) & one_stratum
 
@@ -102,12 +102,13 @@ if __name__ == "__main__":
         simulate(folder / "data", size, 1, Scenario(events_per_person=10))
     elif kind == "frequent-tester":
         frequent_tester(folder, size)
-    else:
+    elif kind == "registry":
         registry(folder / "data", size)
-        if kind == "tenfold":
-            registry(folder / "tenth", size // 10)
-        elif kind == "booster":
-            simulate(folder / "booster", size, 1, Scenario(programme="booster"))
-            (folder / "booster" / "events.csv").unlink()
+        registry(folder / "tenth", size // 10)
+    else:
+        assert kind == "booster"
+        registry(folder / "data", size)
+        simulate(folder / "booster", size, 1, Scenario(programme="booster"))
+        (folder / "booster" / "events.csv").unlink()
     for file in folder.glob("*/*.csv"):
         shuffle(file)

@@ -41,3 +41,11 @@ def registry(once):
 def demo(once, registry):
     """Every analysis of every preset. Copy its folder before changing anything."""
     return vaxstudy.open(once("demo", lambda out: vaxstudy.run(list(presets()), registry, out)))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(once):
+    """The workers share dbt's parses, and leave the user's cache alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(once("cache", lambda _: None)))
+        yield

@@ -39,7 +39,8 @@ class Kind:
 @cache
 def kinds() -> dict[str, Kind]:
     text = Path(__file__).with_suffix(".yml").read_text(encoding="utf-8")
-    return {code: Kind(**about) for code, about in yaml.safe_load(text).items()}
+    listed = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    return {code: Kind(**about) for code, about in listed.items()}
 
 
 @dataclass(frozen=True)

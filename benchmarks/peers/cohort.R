@@ -1,25 +1,34 @@
-# A rolling cohort as a skilled R user would write it. It fits crude Cox models for all ages: three
+# A rolling cohort as a skilled R user would tune it. It fits crude Cox models for all ages: three
 # outcomes and seven periods, for each product and for all. Dates are days from the study's start.
 suppressPackageStartupMessages({library(data.table); library(survival)})
-read <- function(table) fread(file.path(commandArgs(TRUE)[1], "data", paste0(table, ".csv")))
+read <- function(table, columns) {
+    fread(file.path(commandArgs(TRUE)[1], "data", paste0(table, ".csv")), select = columns)
+}
+# Joins on a row's number are far faster than on text.
+linked <- function(rows) rows[, `:=`(id = chmatch(person_id, p$person_id), person_id = NULL)][!is.na(id)]
 day <- function(date) as.integer(date - as.IDate("2021-03-01"))
 setDTthreads(0)
 set.seed(1)
 last <- day(as.IDate("2021-10-31"))
 gaps <- c(BNT162b2 = 19, "mRNA-1273" = 25, ChAdOx1 = 21, Ad26.COV2.S = 0)
 
-p <- read("persons")[enrol_start <= as.IDate("2018-12-27")]
-doses <- unique(read("vaccinations"), by = c("person_id", "dose_date", "product"))[order(dose_date)]
-p <- p[!doses[product == ""], on = "person_id"]
-doses[, number := rowid(person_id)]
+p <- read("persons", c("person_id", "birth_date", "sex", "region", "enrol_start", "enrol_end", "death_date"))
+p <- p[enrol_start <= as.IDate("2018-12-27")]
+doses <- linked(read("vaccinations", c("person_id", "dose_date", "product")))
+doses <- unique(setkey(doses, id, dose_date, product))[, number := rowid(id)]
 for (n in 1:3) {
-    p[doses[number == n], on = "person_id",
-        paste0(c("dose", "product"), n) := .(day(dose_date), i.product)]
+    own <- doses[number == n]
+    p[own$id, paste0(c("dose", "product"), n) := .(day(own$dose_date), own$product)]
 }
-p <- p[!(dose2 - dose1 < gaps[product1]) %in% TRUE]
+p[doses[product == "", id], is_doubtful := TRUE]
+p <- p[is.na(is_doubtful) & !(dose2 - dose1 < gaps[product1]) %in% TRUE]
 p[, `:=`(id = .I, born = year(birth_date), end = pmin(last, day(death_date), day(enrol_end), na.rm = TRUE))]
-positives <- read("tests")[result == "positive"][p, on = "person_id", nomatch = NULL,
-    .(id, test_type, at = day(sample_date))][order(at)]
+tests <- read("tests", c("person_id", "sample_date", "test_type", "result"))
+positives <- linked(tests[result == "positive"])[, .(id, test_type, at = day(sample_date))][order(at)]
+admissions <- linked(read("admissions", c("person_id", "admission_date")))[, .(id, admitted = day(admission_date))]
+# Millions of strings slow every garbage collection.
+rm(tests, doses, own)
+p[, person_id := NULL]
 p[unique(positives, by = "id"), on = "id", infected := at]
 p[, free_until := pmin(end, infected, dose1 - 1L, na.rm = TRUE)]
 
@@ -46,7 +55,6 @@ p[, cohort := findInterval(born, c(1942, 1952, 1956, 1962, 1972, 1982, 1992, 200
 pairs <- rbind(pairs, draw(setdiff(seekers, pairs$vaccinated), c("cohort", "sex", "region")))
 
 positives <- positives[test_type != "serology"]
-admissions <- read("admissions")[p, on = "person_id", nomatch = NULL, .(id, admitted = day(admission_date))]
 episodes <- admissions[positives, on = "id", nomatch = NULL, allow.cartesian = TRUE][
     (admitted - at) %between% c(-30, 120)]
 signs <- rbind(positives[, .(id, at)], episodes[, .(id, at = admitted)])
@@ -68,23 +76,35 @@ periods <- list(
     full_60 = list(final + 60, further), full_90 = list(final + 90, further),
     full_120 = list(final + 120, further))
 
+# Rows that are alike are fitted once, with a weight. Their residuals give the clustered variance.
+clustered <- function(rows) {
+    rows[, kind := .GRP, by = .(days, event, vaccinated)]
+    kinds <- rows[, .N, by = .(kind, days, event, vaccinated)]
+    fit <- suppressWarnings(coxph(Surv(days, event) ~ vaccinated, kinds, weights = N, ties = "breslow", x = TRUE))
+    rows[, influence := residuals(fit, "dfbeta", weighted = FALSE)[kind]]
+    c(coef = coef(fit)[[1]], se = sqrt(sum(rows[, sum(influence), by = id]$V1^2)))
+}
+
 fits <- list()
-for (outcome in names(outcomes)) for (period in names(periods)) {
-    start <- periods[[period]][[1]]
-    until <- pmin(periods[[period]][[2]], p$dose1[pairs$control], na.rm = TRUE)
-    arm <- function(id, vaccinated) {
-        at <- outcomes[[outcome]][id]
-        stop <- pmin(until, p$end[id] + 1, at + 1, na.rm = TRUE)
-        data.table(id, vaccinated, product = v$product1, days = stop - start, event = (stop == at + 1) %in% TRUE)
-    }
-    arms <- list(arm(pairs$vaccinated, 1), arm(pairs$control, 0))
-    both <- which(arms[[1]]$days > 0 & arms[[2]]$days > 0)
-    rows <- rbind(arms[[1]][both], arms[[2]][both])
-    groups <- c(list(all = rows), split(rows, by = "product"))
-    for (name in names(groups)) if (any(groups[[name]]$event)) {
-        fit <- suppressWarnings(coxph(Surv(days, event) ~ vaccinated, groups[[name]], cluster = id))
-        fits[[paste(outcome, period, name)]] <- coef(summary(fit))
+products <- match(v$product1, names(gaps))
+for (period in names(periods)) {
+    inside <- which(!is.na(periods[[period]][[1]]))
+    start <- as.integer(periods[[period]][[1]][inside])
+    until <- as.integer(pmin(periods[[period]][[2]], p$dose1[pairs$control], na.rm = TRUE)[inside])
+    for (outcome in names(outcomes)) {
+        arm <- function(id, vaccinated) {
+            at <- outcomes[[outcome]][id]
+            stop <- pmin(until, p$end[id] + 1L, at + 1L, na.rm = TRUE)
+            data.table(id, vaccinated, product = products[inside], days = stop - start, event = !is.na(at) & stop == at + 1L)
+        }
+        arms <- list(arm(pairs$vaccinated[inside], 1L), arm(pairs$control[inside], 0L))
+        both <- which(arms[[1]]$days > 0 & arms[[2]]$days > 0)
+        rows <- rbind(arms[[1]][both], arms[[2]][both])
+        groups <- c(split(rows, by = "product"), list(all = rows))
+        for (name in names(groups)) if (any(groups[[name]]$event)) {
+            fits[[paste(outcome, period, name)]] <- clustered(groups[[name]])
+        }
     }
 }
-answer <- list("log ratio" = fits[["infection full all"]][1, "coef"])
+answer <- list("log ratio" = fits[["infection full all"]][["coef"]])
 cat(jsonlite::toJSON(list(answer = answer), auto_unbox = TRUE, digits = NA), "\n")

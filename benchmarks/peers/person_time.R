@@ -1,9 +1,8 @@
-# The study of benchmarks/person_time.yml, by `coxph` or by `glm`. Dates are days from its start, and
+# The study of benchmarks/person_time.yml, by Poisson regression. Dates are days from its start, and
 # a row is at risk after `from`, up to and including `to`. Age is held at the start.
-suppressPackageStartupMessages({library(data.table); library(survival)})
-way <- commandArgs(TRUE)[1]
+suppressPackageStartupMessages(library(data.table))
 read <- function(table, columns) {
-    fread(file.path(commandArgs(TRUE)[2], "data", paste0(table, ".csv")), select = columns)
+    fread(file.path(commandArgs(TRUE)[1], "data", paste0(table, ".csv")), select = columns)
 }
 day <- function(date) as.integer(date - as.IDate("2021-03-01"))
 setDTthreads(0)
@@ -28,29 +27,21 @@ levels <- c("unvaccinated", "dose1_0_13", "partial", "full")
 # The day before each level after the first starts.
 p[, `:=`(early = dose1 - 1L, partial = pmin(dose1 + 13L, dose2 - 1L, na.rm = TRUE), full = dose2 + 13L)]
 
-if (way == "coxph") {
-    base <- as.data.frame(p[, .(id, age_group, sex, region)])
-    rows <- tmerge(base, p, id = id, tstart = from, tstop = to, ill = event(to, event))
-    rows <- tmerge(rows, p, id = id, a = tdc(early), b = tdc(partial), c = tdc(full))
-    rows$exposure <- factor(levels[1 + rows$a + rows$b + rows$c], levels)
-    fit <- coxph(Surv(tstart, tstop, ill) ~ exposure + age_group + sex + region, rows)
-} else {
-    # Entries and exits by cell and day, whose running sum is the number at risk.
-    edges <- list(NA, p$early, p$partial, p$full, NA)
-    by <- c("exposure", "age_group", "sex", "region")
-    steps <- rbindlist(lapply(1:4, function(n) {
-        rows <- p[, .(exposure = n, age_group, sex, region, event, end = to,
-            from = if (n == 1) from else pmax(from, edges[[n]]), to = pmin(to, edges[[n + 1]], na.rm = TRUE))][to > from]
-        rbind(rows[, .(change = .N, events = 0L), by = c(by, "from")][, .(exposure, age_group, sex, region, at = from + 1L, change, events)],
-            rows[, .(change = -.N, events = 0L), by = c(by, "to")][, .(exposure, age_group, sex, region, at = to + 1L, change, events)],
-            rows[event & to == end, .(change = 0L, events = .N), by = c(by, "to")][, .(exposure, age_group, sex, region, at = to, change, events)])
-    }))
-    days <- unique(steps[, ..by])[, .(at = 0:last), by = by][, `:=`(change = 0L, events = 0L)]
-    days <- rbind(days, steps)[, .(change = sum(change), events = sum(events)), keyby = c(by, "at")]
-    days[, `:=`(persons = cumsum(change), week = at %/% 7), by = by]
-    cells <- days[persons > 0, .(events = sum(events), days = sum(persons)), by = c(by, "week")]
-    cells[, exposure := factor(levels[exposure], levels)]
-    fit <- glm(events ~ exposure + age_group + sex + region + factor(week), poisson, cells, offset = log(days))
-}
+# Entries and exits by cell and day, whose running sum is the number at risk.
+edges <- list(NA, p$early, p$partial, p$full, NA)
+by <- c("exposure", "age_group", "sex", "region")
+steps <- rbindlist(lapply(1:4, function(n) {
+    rows <- p[, .(exposure = n, age_group, sex, region, event, end = to,
+        from = if (n == 1) from else pmax(from, edges[[n]]), to = pmin(to, edges[[n + 1]], na.rm = TRUE))][to > from]
+    rbind(rows[, .(change = .N, events = 0L), by = c(by, "from")][, .(exposure, age_group, sex, region, at = from + 1L, change, events)],
+        rows[, .(change = -.N, events = 0L), by = c(by, "to")][, .(exposure, age_group, sex, region, at = to + 1L, change, events)],
+        rows[event & to == end, .(change = 0L, events = .N), by = c(by, "to")][, .(exposure, age_group, sex, region, at = to, change, events)])
+}))
+days <- unique(steps[, ..by])[, .(at = 0:last), by = by][, `:=`(change = 0L, events = 0L)]
+days <- rbind(days, steps)[, .(change = sum(change), events = sum(events)), keyby = c(by, "at")]
+days[, `:=`(persons = cumsum(change), week = at %/% 7), by = by]
+cells <- days[persons > 0, .(events = sum(events), days = sum(persons)), by = c(by, "week")]
+cells[, exposure := factor(levels[exposure], levels)]
+fit <- glm(events ~ exposure + age_group + sex + region + factor(week), poisson, cells, offset = log(days))
 answer <- list("log ratio" = coef(fit)[["exposurefull"]])
 cat(jsonlite::toJSON(list(answer = answer), auto_unbox = TRUE, digits = NA), "\n")

@@ -1,28 +1,24 @@
-# A test-negative study as a skilled R user would write it: MatchIt | data.table | study FOLDER
-suppressPackageStartupMessages({library(data.table); library(MatchIt); library(survival)})
+# A test-negative study as a skilled R user would tune it: matching | study FOLDER
+suppressPackageStartupMessages(library(data.table))
 arguments <- commandArgs(TRUE)
 work <- arguments[1]
-read <- function(table) fread(file.path(arguments[2], "data", paste0(table, ".csv")))
+read <- function(table, columns = NULL) {
+    fread(file.path(arguments[2], "data", paste0(table, ".csv")), select = columns)
+}
 setDTthreads(0)
 set.seed(1)
 
-d <- read("tests")[read("persons"), on = "person_id", nomatch = NULL]
+p <- read("persons", c("person_id", "age", "sex", "region", "comorbidity"))
+d <- read("tests")[, id := chmatch(person_id, p$person_id)][!is.na(id)]
+d <- cbind(d, p[d$id, !"person_id"])
 d <- d[sample_date %between% as.IDate(c("2021-09-01", "2022-04-30")) & age %between% c(3, 17)]
 d[, case := as.integer(result == "positive")]
-d <- unique(d[order(-case, sample_date)], by = "person_id")
+d <- unique(d[order(-case, sample_date)], by = "id")
 d[, week := as.integer(sample_date - as.IDate("2021-01-03")) %/% 7L]
 factors <- c("region", "week", "test_type", "comorbidity", "sex")
 
-with_matchit <- function(d) {
-    # MatchIt 4.5 fails on a stratum without a case.
-    d <- d[d[, .I[any(case == 1) && any(case == 0)], by = factors]$V1]
-    m <- matchit(case ~ age, d, distance = as.numeric(d$age), exact = reformulate(factors),
-        caliper = c(age = 1), std.caliper = FALSE, m.order = "random")
-    d[, set := as.integer(m$subclass)][!is.na(set)]
-}
-
 # Equal ages first, then a year either way, joining on rank within each cell.
-with_data_table <- function(d) {
+match_pairs <- function(d) {
     d[, stratum := .GRP, by = factors]
     pool <- d[, .(row = .I, stratum, age, case)][sample.int(.N)]
     cases <- pool[case == 1]
@@ -40,19 +36,22 @@ with_data_table <- function(d) {
 }
 
 if (work == "study") {
-    doses <- unique(read("vaccinations"), by = c("person_id", "dose_date"))[order(dose_date)]
-    doses[, `:=`(number = rowid(person_id), on = dose_date)]
-    d[, c("doses", "days") := doses[d, on = .(person_id, on = sample_date), roll = TRUE,
+    sets <- match_pairs(d)
+    doses <- read("vaccinations", c("person_id", "dose_date"))
+    doses <- doses[, .(member = chmatch(person_id, sets$person_id), dose_date)][!is.na(member)]
+    doses <- unique(setkey(doses, member, dose_date))[, `:=`(number = rowid(member), on = dose_date)]
+    sets[, member := .I]
+    sets[, c("doses", "days") := doses[sets, on = .(member, on = sample_date), roll = TRUE,
         .(number, as.integer(sample_date - dose_date))]]
-    d[, exposure := relevel(factor(fcase(is.na(doses), "unvaccinated", doses >= 3, "three_doses",
+    sets[, exposure := relevel(factor(fcase(is.na(doses), "unvaccinated", doses >= 3, "three_doses",
         doses == 1 & days < 14, "dose1_0_13", doses == 2 & days >= 14, "full",
         default = "partial")), "unvaccinated")]
-    sets <- with_matchit(d)
-    fit <- clogit(case ~ exposure + strata(set), sets)
+    # With one case a set, Breslow's method is exact.
+    library(survival)
+    fit <- clogit(case ~ exposure + strata(set), sets, method = "breslow")
     result <- list(answer = list("log ratio" = coef(fit)[["exposurefull"]]))
 } else {
-    match <- if (work == "MatchIt") with_matchit else with_data_table
-    seconds <- system.time(sets <- match(d))[["elapsed"]]
+    seconds <- system.time(sets <- match_pairs(d))[["elapsed"]]
     result <- list(seconds = seconds, answer = list("log pairs" = log(sum(sets$case))))
 }
 cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = NA), "\n")

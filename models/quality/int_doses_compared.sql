@@ -1,6 +1,26 @@
 -- One row per dose record and history, with the fault that it has alone or beside its neighbours.
 with
 
+checked as (select * from {{ ref('int_doses_checked') }}),
+
+gaps as (
+    select
+        person_id,
+        same_dose_days,
+        dose_date,
+        lag(dose_date) over history as previous_date,
+        lead(dose_date) over history as next_date
+    from checked
+    where fault is null
+    window history as (partition by history_id, person_id order by dose_date)
+),
+
+-- Only the few with two records of nearly one day are sorted with all their columns.
+crowded as (
+    select distinct person_id from gaps
+    where previous_date >= dose_date - same_dose_days or next_date <= dose_date + same_dose_days
+),
+
 doses as (
     select
         *,
@@ -9,12 +29,25 @@ doses as (
         lead(dose_date) over history as next_date,
         lead(product) over history as next_product,
         lead(is_unspecified) over history as next_is_unspecified
-    from {{ ref('int_doses_checked') }}
+    from checked
+    where exists (select 1 from crowded where crowded.person_id = checked.person_id)
     window history as (
         partition by history_id, person_id, fault is null
         order by
             dose_date, is_unspecified, product, given_number nulls last, source_line, source_file
     )
+
+    union all
+
+    select
+        *,
+        cast(null as date) as previous_date,
+        {{ as_text('null') }} as previous_product,
+        cast(null as date) as next_date,
+        {{ as_text('null') }} as next_product,
+        cast(null as boolean) as next_is_unspecified
+    from checked
+    where not exists (select 1 from crowded where crowded.person_id = checked.person_id)
 )
 
 select

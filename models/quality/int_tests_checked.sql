@@ -5,9 +5,26 @@
 {%- set columns = var('input_tables', {'tests': ['pathogen']}).get('tests', []) %}
 with
 
+busy_days as (
+    select person_id, sample_date
+    from {{ ref('stg_tests') }}
+    group by person_id, sample_date
+    having count(*) > 1
+),
+
+{%- set is_on_a_busy_day %}
+    exists (
+        select 1 from busy_days
+        where
+            busy_days.person_id = records.person_id
+            and busy_days.sample_date = records.sample_date
+    )
+{%- endset %}
+
+-- Only the few records that share a person and day are sorted and compared.
 tests as (
     select
-        *,
+        records.*,
         -- Of the copies of one test, keep the one that says most.
         row_number() over (
             partition by {{ same_test | join(', ') }}, tested_for
@@ -21,7 +38,17 @@ tests as (
         {%- else %}
         false
         {%- endif %} as is_of_a_panel
-    from {{ ref('stg_tests') }}
+    from {{ ref('stg_tests') }} as records
+    where {{ is_on_a_busy_day }}
+
+    union all
+
+    select
+        records.*,
+        1 as copy_number,
+        false as is_of_a_panel
+    from {{ ref('stg_tests') }} as records
+    where not {{ is_on_a_busy_day }}
 ),
 
 persons as (select * from {{ ref('int_persons') }}),

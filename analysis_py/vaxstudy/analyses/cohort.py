@@ -70,7 +70,7 @@ class Group:
     def event(self) -> np.ndarray:
         return self.period.event[self.stretches]
 
-    @property
+    @cached_property
     def _kind(self) -> np.ndarray:
         kind = 8 * self.days + 2 * self.event + self.vaccinated
         return kind if self.competing is None else kind + 4 * self.competing
@@ -103,6 +103,7 @@ class Cohort:
         """Chosen confounders, which analyses with the same candidates share."""
         self._columns: dict[str, Any] = {}
         self._periods: tuple[str, dict[str, Period]] = ("", {})
+        self._selected: tuple[tuple[str, str] | None, Any] = (None, None)
         self._competing: tuple[str, pd.DataFrame] = ("", pd.DataFrame())
 
     def _spread(self, source: str, value: str, fill: Any, kind: Any) -> np.ndarray:
@@ -172,7 +173,19 @@ class Cohort:
 
     def inside(self, product: str, subgroup: str) -> np.ndarray:
         """A pair follows its vaccinated member only in what the two are matched on."""
-        return self._by_vaccinated(product, subgroup) & ~self._has_stray_control(subgroup)
+        return self._selection(product, subgroup)[1]
+
+    def _selection(self, product: str, subgroup: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The members whose vaccinee is in a cell, those who stay in it, and the pairs that leave.
+
+        Only one cell is held at a time.
+        """
+        if self._selected[0] != (product, subgroup):
+            chosen, strays = self._by_vaccinated(product, subgroup), self._strays(subgroup)
+            lost = np.flatnonzero(chosen[::2] & strays)
+            inside = chosen & ~strays.repeat(2) if len(lost) else chosen
+            self._selected = ((product, subgroup), (chosen, inside, lost))
+        return self._selected[1]
 
     def _by_vaccinated(self, product: str, subgroup: str) -> np.ndarray:
         inside = np.ones(self.size, bool)
@@ -189,13 +202,14 @@ class Cohort:
         pools = (1,) if self.marts.sample.matching.second_pool is None else (1, 2)
         return {p: subgroups.for_controls(where, subgroups.matched(self.marts, p)) for p in pools}
 
-    def _has_stray_control(self, subgroup: str) -> np.ndarray:
+    def _strays(self, subgroup: str) -> np.ndarray:
+        """By pair: whether its control is outside the subgroup."""
         strays = np.zeros(self.size // 2, bool)
         for pool, where in self._for_controls(subgroup).items():
             if where:
                 meets = self._of_members(self.marts.meets(where), bool)[::2]
                 strays |= (self._pool == pool) & ~meets
-        return strays.repeat(2)
+        return strays
 
     @cached_property
     def _pool(self) -> np.ndarray:
@@ -210,9 +224,8 @@ class Cohort:
     def notes(self, cell: Row, period: str) -> list[str]:
         """What an estimate must say of the pairs that it lost, or counts again."""
         subgroup, days = cell["subgroup"], self.periods(cell["outcome"])[period].days
-        chosen = self._by_vaccinated(cell["product"], subgroup)
-        lost = chosen & self._has_stray_control(subgroup) & (days[: self.size] > 0)
-        pools, asked = np.unique(self._pool[lost[::2]]), self._for_controls(subgroup)
+        chosen, _, lost = self._selection(cell["product"], subgroup)
+        pools, asked = np.unique(self._pool[lost[days[2 * lost] > 0]]), self._for_controls(subgroup)
         names = dict.fromkeys(name for pool in pools for name in asked[pool])
         notes = [subgroups.cost_note(names, is_cohort=True)] if names else []
         if split := self._split_by(period, chosen[::2]):

@@ -10,7 +10,7 @@ from vaxstudy.analyses.cohort import Group
 from vaxstudy.analyses.covariates import Covariates, spline_columns
 from vaxstudy.analyses.fitting import attempt
 from vaxstudy.results.tables import Row
-from vaxstudy.stats import cox
+from vaxstudy.stats.cox_model import first_coefficient
 from vaxstudy.stats.log_rank import log_rank
 from vaxstudy.study.survival import Selection
 
@@ -54,9 +54,8 @@ def _pruned(group: Group, covariates: Covariates, rule: Selection) -> list[Row]:
 
     def ratio(columns: list[str]) -> float:
         formula = " + ".join(["vaccinated", *columns])
-        fit, _ = attempt(lambda: cox(formula, frame, "days", weights="n"))
-        value = fit.params["vaccinated"] if fit else np.nan
-        return float(np.exp(value)) if np.isfinite(value) else np.nan
+        value, _ = attempt(lambda: first_coefficient(formula, frame, "days", "n"))
+        return np.nan if value is None else float(np.exp(value))
 
     kept = list(covariates.columns)
     full, path = ratio(kept), []

@@ -1,6 +1,8 @@
 """One analysis on one sample, and an attempt to fit it."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -8,7 +10,7 @@ from typing import Generic, TypeVar
 import pandas as pd
 
 from vaxstudy.analyses.marts import Marts
-from vaxstudy.results.tables import Row
+from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.study.analysis import ALL, OnSample
 from vaxstudy.study.schema import Study
 from vaxstudy.study.windows import REFERENCE
@@ -65,3 +67,17 @@ def attempt(fitting: Callable[[], Fitted]) -> tuple[Fitted | None, list[str]]:
         return fitting(), []
     except (ValueError, ArithmeticError, MemoryError) as error:
         return None, [f"The model could not be fitted: {error}"]
+
+
+def side_by_side(fits: Iterable[Iterable[TableRow]], is_worth_it: bool) -> Iterator[TableRow]:
+    """Their rows, in order. NumPy frees the interpreter, and more than two would cost memory."""
+    if not is_worth_it:
+        yield from (row for fit in fits for row in fit)
+        return
+    with ThreadPoolExecutor(2) as threads:
+        pending: deque[Future[list[TableRow]]] = deque()
+        for fit in fits:
+            pending.append(threads.submit(list, fit))
+            if len(pending) > 2:
+                yield from pending.popleft().result()
+        yield from (row for future in pending for row in future.result())

@@ -1,6 +1,6 @@
 """Hazard ratios: by period in a cohort, and by status at the test among cases."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +12,15 @@ from vaxstudy.analyses.cohort import Cohort, Group
 from vaxstudy.analyses.confounders import select
 from vaxstudy.analyses.covariates import Covariates
 from vaxstudy.analyses.estimates import estimate, no_fit, two_by_two
-from vaxstudy.analyses.fitting import Task, attempt
+from vaxstudy.analyses.fitting import Task, attempt, side_by_side
 from vaxstudy.analyses.risks import curves
 from vaxstudy.results.tables import Row, TableRow
 from vaxstudy.stats import CoxFit, Fit, cox, fpm
 from vaxstudy.study.analysis import ALL, MAIN
 from vaxstudy.study.survival import HazardRatios, Selection
+
+# With fewer, the threads only wait for each other.
+_MANY_MEMBERS = 100_000
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,15 @@ class _Followed:
 
 
 def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
+    return side_by_side(_models(task, cohort), is_worth_it=cohort.size >= _MANY_MEMBERS)
+
+
+def _models(task: Task[HazardRatios], cohort: Cohort) -> Iterator[Iterable[TableRow]]:
+    """Each is given all that it needs of the marts, and is fitted only when it is iterated."""
     for cell in cohort.cells(task):
         paths = _paths(task, cohort, cell)
         for period, path in paths.items():
-            yield from (("confounders", cell | {"exposure": period} | row) for row in path)
+            yield [("confounders", cell | {"exposure": period} | row) for row in path]
         for period in task.levels:
             names, notes = _chosen(task, cohort, cell, period, paths)
             group, notes = cohort.group(cell, period), [*notes, *cohort.notes(cell, period)]
@@ -47,9 +55,9 @@ def in_cohort(task: Task[HazardRatios], cohort: Cohort) -> Iterator[TableRow]:
                 cohort.person[group.members],
                 {name: cohort.covariate(name, group) for name in names},
             )
-            yield from _fitted(task, cell, followed, {period: _pairs(group)}, notes)
+            yield _fitted(task, cell, followed, {period: _pairs(group)}, notes)
             if task.name == MAIN and cell["product"] == cell["subgroup"] == ALL:
-                yield from curves(cell | {"exposure": period}, group)
+                yield curves(cell | {"exposure": period}, group)
 
 
 def _is_early(cohort: Cohort, cell: Row, period: str) -> bool:

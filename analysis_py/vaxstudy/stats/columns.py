@@ -83,11 +83,23 @@ def frequencies(frame: pd.DataFrame, name: str | None) -> np.ndarray:
 def groups(frame: pd.DataFrame, names: str | Sequence[str]) -> np.ndarray:
     """A number for each combination of the columns' values; -1 where one is missing."""
     parts = [names] if isinstance(names, str) else names
-    codes = [pd.factorize(column(frame, name))[0] for name in parts]
+    codes = [_in_order_of_appearance(column(frame, name)) for name in parts]
     if len(codes) == 1:
         return codes[0]
     combined = distinct([code + 1 for code in codes], len(frame)).index
     return np.where(np.min(codes, axis=0) < 0, -1, combined)
+
+
+def _in_order_of_appearance(values: pd.Series) -> np.ndarray:
+    """Small whole numbers need no hashing, which for millions takes as long as a fit."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
+        numbers, places = values.to_numpy(), np.arange(len(values))
+        if numbers.min() >= 0 and numbers.max() < 16 * len(values):
+            first = np.empty(int(numbers.max()) + 1, np.int64)
+            first[numbers[::-1]] = places[::-1]
+            first = first[numbers]
+            return (np.cumsum(first == places) - 1)[first]
+    return pd.factorize(values)[0]
 
 
 @dataclass(frozen=True)

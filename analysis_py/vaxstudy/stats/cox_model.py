@@ -7,6 +7,8 @@ import pandas as pd
 from scipy import special
 
 from vaxstudy.stats import columns
+from vaxstudy.stats.columns import Distinct
+from vaxstudy.stats.effects import Tally
 from vaxstudy.stats.follow_up import (
     Columns,
     FollowUp,
@@ -20,6 +22,8 @@ from vaxstudy.stats.newton import Derivatives
 from vaxstudy.stats.optimum import find_optimum
 from vaxstudy.stats.result import Fit
 from vaxstudy.stats.risk_sets import RiskSets
+
+_CELLS_AT_ONCE = 50_000
 
 
 def cox(
@@ -38,6 +42,23 @@ def cox(
     if ties not in ("efron", "breslow"):
         raise columns.unknown("method for ties", ties, ["efron", "breslow"])
     data = read_follow_up(formula, frame, stop, event, start, weights, strata, cluster)
+    model, rows, tally = _likelihood(data, ties)
+    optimum = find_optimum(model, model.weights[None], firth)
+    fit = CoxFit(optimum, data.design, tally, data.clusters(rows))
+    fit.follow_up = data
+    return fit
+
+
+def first_coefficient(formula: str, frame: pd.DataFrame, stop: str, weights: str) -> float:
+    """That of `cox` if it is finite, or else NaN. It spares judging each term that runs off."""
+    model, *_ = _likelihood(read_follow_up(formula, frame, stop, "event", None, weights), "efron")
+    optimum = find_optimum(model, model.weights[None], firth=False)
+    first = np.eye(len(model.names))[:1]
+    is_lost = optimum.is_collinear(first) | optimum.runs_off(first) | ~optimum.solution.converged
+    return np.nan if is_lost.any() else float(optimum.solution.params[0, 0])
+
+
+def _likelihood(data: FollowUp, ties: str) -> tuple["CoxLikelihood", Distinct, Tally]:
     design = data.design
     first, last, moment = _number_event_times(data)
     rows = design.collapse(first, last + 1, design.response)
@@ -46,9 +67,7 @@ def cox(
     tally = tally_events(x, is_event, counts)
     sets = RiskSets(first[one], last[one], len(moment))
     model = CoxLikelihood(design.names, x, is_event, counts, sets, last[one], moment, ties)
-    fit = CoxFit(find_optimum(model, counts[None], firth), design, tally, data.clusters(rows))
-    fit.follow_up = data
-    return fit
+    return model, rows, tally
 
 
 def _number_event_times(data: FollowUp) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -116,8 +135,12 @@ class CoxLikelihood(Likelihood):
         load = weights * risk
         event_load, deaths = load[self.events], self._by_time(weights[self.events])
         at_risk, dying = np.empty((2, len(params), size))
+        # Few rows go faster with all their terms at once, and many with one term at a time.
+        step = max(_CELLS_AT_ONCE // (len(load) + 1), 1)
+        for j in range(0, len(params), step):
+            terms = load[:, None] * self.x[:, j : j + step]
+            at_risk[j : j + step] = self.risk_sets.at_each_time(terms).T
         for j in range(len(params)):
-            at_risk[j] = self.risk_sets.at_each_time(load * self.x[:, j])
             dying[j] = self._by_time(event_load * self.event_x[:, j])
         time = np.repeat(np.arange(size), deaths.astype(np.int64))
         k = np.arange(len(time)) - (np.cumsum(deaths) - deaths)[time]

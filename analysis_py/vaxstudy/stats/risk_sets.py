@@ -42,12 +42,12 @@ class RiskSets:
         """Views of each level's slots: all, left half-blocks, and right half-blocks reversed."""
         for level, (low, high) in enumerate(zip(self._offsets, self._offsets[1:], strict=False)):
             if high > low:
-                halves = table[low:high].reshape(-1, 2, 1 << level)
+                halves = table[low:high].reshape(-1, 2, 1 << level, *table.shape[1:])
                 yield table[low : min(high, low + self.size)], halves[:, 0], halves[:, 1, ::-1]
 
     def at_each_time(self, values: np.ndarray) -> np.ndarray:
-        """The sum of the values of the rows at risk."""
-        total = np.zeros(self.size)
+        """The sum of the values of the rows at risk; of each column, if there are several."""
+        total = np.zeros((self.size, *values.shape[1:]))
         for slots, left, right in self._levels(self._scatter @ values):
             np.cumsum(left, axis=1, out=left)
             np.cumsum(right, axis=1, out=right)

@@ -12,6 +12,7 @@ import os
 import sys
 import threading
 from importlib import import_module
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NoReturn
 
@@ -86,7 +87,7 @@ def _enter(folder: str, environment: dict[str, str], flags: list[str]) -> list[s
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    with open("stderr", "w") as file:
+    with Path("stderr").open("w") as file:
         for descriptor in (1, 2):
             os.dup2(file.fileno(), descriptor)
     return flags

@@ -116,7 +116,8 @@ class Outline:
         marts = [_without(m, "data_tests") if m["name"] in self.generated else m for m in marts]
         own = {SETTINGS: as_yaml(self.settings(places, profile))}
         if places.is_scratch:
-            marts = [_without(mart, "columns") for mart in marts]
+            # The engine describes the columns itself, so dbt need only read those that it tests.
+            marts = [m | {"columns": [c for c in m["columns"] if "data_tests" in c]} for m in marts]
             own[f"{_MACROS}/at_once.sql"] = _AT_ONCE
         return self.copied | late | own | {_MARTS: as_yaml({"models": marts})}
 

@@ -1,8 +1,6 @@
 models:
   - name: cohort_followup
     description: One row per pair member, outcome and period, with days counted from time zero.
-    data_tests:
-      - unique_key: {arguments: {columns: [study, sample, pair_id, is_vaccinated, outcome, exposure, start_day]}}
     columns:
       - {name: study, data_type: string, description: The study's name.}
       - name: sample

@@ -2,12 +2,16 @@
 
 import csv
 import re
-from collections import Counter, deque
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from vaxstudy.errors import InputError
 from vaxstudy.intake.files import limits
@@ -19,6 +23,7 @@ from vaxstudy.intake.files.part import (
     Row,
     RowPart,
     Scan,
+    columns_of,
     find_header,
     names_found,
 )
@@ -27,6 +32,7 @@ from vaxstudy.study.mapping import Source
 
 _SEPARATORS = "\t;|,"
 _LINES_IN_A_CELL = 200
+_BLOCK_LINES = 50_000
 # A quarter of DuckDB's default, so that a small memory limit holds.
 _BUFFER_BYTES = 4 * limits.LINE_BYTES
 
@@ -95,6 +101,50 @@ class Delimited(RowPart):
             return super().stage(work, positions)
         return f"select rowid + {scan.first_line - first} as line, {SOUND} as state, * from {table}"
 
+    def batches(self, positions: Sequence[int]) -> Iterator[Iterable[Any]]:
+        """Plain lines are split all at once, so that one bad line does not slow the others."""
+        for first, lines, due in self._blocks():
+            texts = pa.array(lines[:due], pa.large_string())
+            is_plain = self._are_plain(texts)
+            rows, done = list[Row](), 0
+            for index in np.flatnonzero(~is_plain).tolist():
+                if index >= done:
+                    found, used = self._record(first, lines, index)
+                    rows += found
+                    done = index + used
+                    is_plain[index:done] = False
+            del lines[: max(done, due)]
+            cells = pc.split_pattern(pc.utf8_rtrim(texts.filter(is_plain), "\n"), self._separator)
+            numbers = first + np.flatnonzero(is_plain)
+            columns = (pc.utf8_trim(pc.list_element(cells, place), '"') for place in positions)
+            yield [numbers, np.full(len(numbers), SOUND), *columns]
+            yield from columns_of(iter(rows), positions)
+
+    def _are_plain(self, texts: pa.Array) -> np.ndarray:
+        """Lines of the right width that are not blank, and whose quotes, if any, hide nothing."""
+        mark = f"\\x{{{ord(self._separator):x}}}"
+        is_right = pc.equal(pc.count_substring(texts, self._separator), len(self.header) - 1)
+        cell = f'([^" {mark}][^"{mark}]*|"[^"{mark}]*"|)'
+        has_quote = pc.match_substring(texts, '"')
+        is_simple = pc.match_substring_regex(texts, f"^{cell}({mark}{cell})*\n?$")
+        has_text = pc.match_substring_regex(texts, f"[^{mark} \t\n\x1a]")
+        is_plain = pc.and_(pc.and_(is_right, has_text), pc.or_(pc.invert(has_quote), is_simple))
+        return np.array(is_plain)
+
+    def _blocks(self) -> Iterator[tuple[int, list[str], int]]:
+        """A line's number, the lines from it on, and how many are due; the rest are for looking
+        ahead. The caller deletes those that it has read."""
+        unread = (text for _, text in islice(self._numbered_lines(), self._skip, None))
+        lines, after = list[str](), self._skip + 1
+        while True:
+            more = list(islice(unread, _BLOCK_LINES))
+            lines += more
+            after += len(more)
+            is_last = len(more) < _BLOCK_LINES
+            yield after - len(lines), lines, max(len(lines) - (not is_last) * _LINES_IN_A_CELL, 0)
+            if is_last:
+                return
+
     def _numbered_lines(self) -> Iterator[tuple[int, str]]:
         with self._path.open(encoding="utf-8-sig") as file:
             lines = iter(lambda: file.readline(limits.LINE_BYTES + 1), "")
@@ -103,43 +153,43 @@ class Delimited(RowPart):
                 yield number, text
 
     def rows(self) -> Iterator[Row]:
-        lines = islice(self._numbered_lines(), self._skip, None)
-        ahead: deque[tuple[int, str]] = deque()
-        width = len(self.header)
-        while entry := (ahead.popleft() if ahead else next(lines, None)):
-            number, text = entry
-            if not text.strip(f"{self._separator} \t\n\x1a"):
-                continue
-            cells = _cells(text, self._separator)
-            if cells is None:
-                ahead.extend(islice(lines, _LINES_IN_A_CELL - len(ahead)))
-                cells = self._continued(text, ahead)
-            if cells is not None and self._pad:
-                cells += [""] * (width - len(cells))
-            if cells is not None and len(cells) == width:
-                yield number, SOUND, cells
-                continue
-            cells = cells or text.replace('"', "").rstrip("\n").split(self._separator)
-            padding = [""] * width
-            yield number, BROKEN, cells + padding
-            # Nothing can have shifted the first cell.
-            yield number, BROKEN_AGAIN, ["", *(padding + cells)[len(cells) + 1 :]]
+        for first, lines, due in self._blocks():
+            index = 0
+            while index < due:
+                found, used = self._record(first, lines, index)
+                yield from found
+                index += used
+            del lines[:index]
 
-    def _continued(self, text: str, ahead: deque[tuple[int, str]]) -> list[str] | None:
+    def _record(self, first: int, lines: list[str], index: int) -> tuple[list[Row], int]:
+        """The rows of the record that starts at an index, and how many lines it takes."""
+        number, text, width = first + index, lines[index], len(self.header)
+        if not text.strip(f"{self._separator} \t\n\x1a"):
+            return [], 1
+        cells, used = _cells(text, self._separator), 1
+        if cells is None:
+            cells, used = self._continued(text, lines[index + 1 : index + 1 + _LINES_IN_A_CELL])
+        if cells is not None and self._pad:
+            cells += [""] * (width - len(cells))
+        if cells is not None and len(cells) == width:
+            return [(number, SOUND, cells)], used
+        cells = cells or text.replace('"', "").rstrip("\n").split(self._separator)
+        padding = [""] * width
+        # Nothing can have shifted the first cell.
+        again = ["", *(padding + cells)[len(cells) + 1 :]]
+        return [(number, BROKEN, cells + padding), (number, BROKEN_AGAIN, again)], 1
+
+    def _continued(self, text: str, ahead: list[str]) -> tuple[list[str] | None, int]:
         """A record whose quoted cell spans lines, unless a stray quote is swallowing records."""
         width = len(self.header)
         whole_alone = text.count(self._separator) >= width - 1
-        for used, (_, following) in enumerate(ahead, 1):
+        for used, following in enumerate(ahead, 2):
             if whole_alone and following.count(self._separator) >= width - 1:
-                return None
+                break
             text += following
             if '"' in following and (cells := _cells(text, self._separator)):
-                if len(cells) != width:
-                    return None
-                for _ in range(used):
-                    ahead.popleft()
-                return cells
-        return None
+                return (cells, used) if len(cells) == width else (None, 1)
+        return None, 1
 
 
 def _cells(text: str, separator: str) -> list[str] | None:

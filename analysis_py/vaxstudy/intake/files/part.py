@@ -2,9 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from vaxstudy.errors import InputError
 from vaxstudy.intake.files import limits
@@ -79,10 +80,19 @@ class RowPart(Part):
     def stage(self, work: Workspace, positions: Sequence[int]) -> str:
         cells = "".join(f", c{index} varchar" for index in range(len(positions)))
         table = work.table(f"(line bigint, state tinyint{cells})")
-        rows = ((line, state, *[row[i] for i in positions]) for line, state, row in self.rows())
-        while batch := list(islice(rows, 100_000)):
-            work.append(table, zip(*batch, strict=True))
+        for batch in self.batches(positions):
+            work.append(table, batch)
         return f"select * from {table}"
+
+    def batches(self, positions: Sequence[int]) -> Iterator[Iterable[Any]]:
+        """The columns line, state and those at `positions`, for some records at a time."""
+        return columns_of(self.rows(), positions)
+
+
+def columns_of(rows: Iterator[Row], positions: Sequence[int]) -> Iterator[Iterable[Any]]:
+    chosen = ((line, state, *[row[i] for i in positions]) for line, state, row in rows)
+    while batch := list(islice(chosen, 100_000)):
+        yield zip(*batch, strict=True)
 
 
 def names_found(cells: Sequence[str], expected: Collection[str]) -> int:

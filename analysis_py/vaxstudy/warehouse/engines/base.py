@@ -20,6 +20,7 @@ from vaxstudy.warehouse.profiles import Profile
 from vaxstudy.warehouse.project import Outline, Places, Project, write_files
 
 MEMORY_LIMIT = "5GB"
+_BESIDE_THE_DATABASE = 700
 LOADED = (*TABLES, "intake_log")
 LOG = "build_log"
 
@@ -57,9 +58,22 @@ class Options:
         if self.database and self.target != "duckdb":
             raise InputError("--database is a DuckDB file, and the target is not duckdb.")
 
+    @property
+    def megabytes(self) -> float:
+        number, unit = re.findall(r"[\d.]+|[A-Z]+", self.memory_limit.upper())
+        return float(number) * (1024 if "I" in unit else 1000) ** ("MGT".index(unit[0]) + 2) / 1e6
+
+    def database_memory(self, share: float = 1) -> str:
+        """What is left after Python, dbt, and what DuckDB takes beyond its own limit.
+
+        A limit too low to hold them at all is the database's alone.
+        """
+        left = share * (0.85 * self.megabytes - _BESIDE_THE_DATABASE)
+        return f"{max(left, min(self.megabytes, _BESIDE_THE_DATABASE)):.0f}MB"
+
     def duckdb_settings(self, scratch: Path) -> dict[str, Any]:
         return OFFLINE | {
-            "memory_limit": self.memory_limit,
+            "memory_limit": self.database_memory(),
             "temp_directory": str(scratch / "spill"),
             "preserve_insertion_order": False,
         }

@@ -40,7 +40,9 @@ class _DuckDB(Engine):
     @property
     def connection(self) -> duckdb.DuckDBPyConnection:
         if self._connection is None:
-            self._connection = duckdb.connect(config=self._settings)
+            # The fits take their turn beside this connection.
+            half = {"memory_limit": self.options.database_memory(0.5)}
+            self._connection = duckdb.connect(config=self._settings | half)
         return self._connection
 
     def _attach(self, path: Path, alias: str = "", read_only: bool = True) -> str:

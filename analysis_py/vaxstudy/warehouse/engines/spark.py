@@ -211,7 +211,7 @@ class LocalSpark(Spark):
         store = f"jdbc:derby:{kept / 'metastore'};create=true"
         settings = {
             "spark.master": "local[*]",
-            "spark.driver.memory": f"{max(_megabytes(self.options.memory_limit), 1024)}m",
+            "spark.driver.memory": f"{max(self.options.megabytes, 1024):.0f}m",
             "spark.driver.host": "127.0.0.1",
             "spark.driver.bindAddress": "127.0.0.1",
             "spark.driver.maxResultSize": "0",
@@ -264,8 +264,3 @@ class LocalSpark(Spark):
 
 def spark(options: Options, site: Site) -> Spark:
     return (Spark if options.profile else LocalSpark)(options, site)
-
-
-def _megabytes(size: str) -> int:
-    number, unit = re.findall(r"[\d.]+|[MGT]", size.upper())
-    return int(float(number) * 1000 ** "MGT".index(unit))
