@@ -5,4 +5,4 @@ import sys
 from benchmarks import commands, estimators, studies
 from benchmarks.harness import main
 
-sys.exit(main([*estimators.CASES, *studies.CASES, *commands.CASES]))
+sys.exit(main([*studies.CASES, *commands.CASES, *estimators.CASES]))

@@ -31,11 +31,13 @@ doses as (
         lead(is_unspecified) over history as next_is_unspecified
     from checked
     where exists (select 1 from crowded where crowded.person_id = checked.person_id)
-    window history as (
-        partition by history_id, person_id, fault is null
-        order by
-            dose_date, is_unspecified, product, given_number nulls last, source_line, source_file
-    )
+    window
+        history as (
+            partition by history_id, person_id, fault is null
+            order by
+                dose_date, is_unspecified, product, given_number nulls last,
+                source_line, source_file
+        )
 
     union all
 

@@ -24,7 +24,7 @@ busy_days as (
 -- Only the few records that share a person and day are sorted and compared.
 tests as (
     select
-        records.*,
+        *,
         -- Of the copies of one test, keep the one that says most.
         row_number() over (
             partition by {{ same_test | join(', ') }}, tested_for
@@ -44,7 +44,7 @@ tests as (
     union all
 
     select
-        records.*,
+        *,
         1 as copy_number,
         false as is_of_a_panel
     from {{ ref('stg_tests') }} as records

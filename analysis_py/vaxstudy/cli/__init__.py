@@ -26,7 +26,7 @@ COMMANDS = {
     "fit": "Estimate VE from a table of your own: matched, unmatched, person-time or screening.",
     "simulate": "Write a simulated registry with known VE.",
 }
-_BUILD = {"check", "run", "analyse"}
+_BUILD = {"check", "run", "analyse", "demo"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # At its usual pace, the collector takes a fifth of the time of our imports.
         gc.set_threshold(100_000)
-    with started_early() if _BUILD.intersection(words[:1]) else nullcontext():
+    will_build = _BUILD.intersection(words[:1]) and not {"-h", "--help"}.intersection(words)
+    with started_early() if will_build else nullcontext():
         return _carry_out(words)
 
 

@@ -33,7 +33,7 @@ def schema() -> dict[str, dict[str, Any]]:
     return yaml.load(text, Loader=_InWrittenOrder)["tables"]
 
 
-class _InWrittenOrder(yaml.SafeLoader):
+class _InWrittenOrder(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     def flatten_mapping(self, node: yaml.MappingNode) -> None:
         """PyYAML merges a list of mappings backwards, and here their order is the columns'."""
         for key, value in node.value:

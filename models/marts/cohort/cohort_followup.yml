@@ -22,6 +22,8 @@ models:
       - name: event
         data_type: boolean
         description: Whether the outcome occurred on the last day at risk.
+        # Its grain is tested by both_members_enter_a_period_together.
+        data_tests: [not_null]
       - name: competing
         data_type: boolean
         description: >
