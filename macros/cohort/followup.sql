@@ -1,5 +1,9 @@
-{# Each member's time in each period, for the outcomes and ends that meet the condition `dating`. #}
-{% macro followup(dating) -%}
+{#
+Each member's time in each period. Under the other dating, only for the pairs and outcomes that it can change; and
+there a period that is not entered has a row of no days, so that it can replace one that was.
+#}
+{% macro followup(is_redated) -%}
+{%- set dating = 'is_redated' if is_redated else 'not is_redated' -%}
 with
 
 arms as ({{ vaxstudy.both_arms() }}),
@@ -37,7 +41,12 @@ at_risk as (
         least(vaccinated.last_day, deaths.vaccinated_day) as vaccinated_end,
         least(controls.last_day, deaths.control_day) as control_end
     from {{ ref('int_pair_periods') }} as periods
-    inner join outcomes on periods.sample_id = outcomes.sample_id
+    {%- if is_redated %}
+    inner join (select distinct sample_id, pair_id, outcome from {{ ref('int_member_ends') }}) as ended
+        on periods.sample_id = ended.sample_id and periods.pair_id = ended.pair_id
+    {%- endif %}
+    inner join outcomes
+        on periods.sample_id = outcomes.sample_id {{ 'and ended.outcome = outcomes.outcome' if is_redated }}
     left join deaths on periods.sample_id = deaths.sample_id and periods.pair_id = deaths.pair_id
     left join ends as vaccinated
         on periods.sample_id = vaccinated.sample_id
@@ -49,7 +58,10 @@ at_risk as (
         and periods.pair_id = controls.pair_id
         and outcomes.outcome = controls.outcome
         and not controls.is_vaccinated
-)
+),
+
+-- A pair enters a period only if both are at risk at its start.
+judged as (select *, start_day < least(vaccinated_stop, control_stop) as is_entered from at_risk)
 
 select
     samples.study,
@@ -62,12 +74,13 @@ select
     at_risk.exposure,
     at_risk.start_day,
     case
+        when not at_risk.is_entered then at_risk.start_day
         when arms.is_vaccinated then at_risk.vaccinated_stop else at_risk.control_stop
     end as stop_day,
-    case
+    at_risk.is_entered and case
         when arms.is_vaccinated then at_risk.vaccinated_event else at_risk.control_event
     end as event,
-    coalesce(
+    at_risk.is_entered and coalesce(
         case
             when arms.is_vaccinated
                 then not at_risk.vaccinated_event and at_risk.vaccinated_end + 1 = at_risk.vaccinated_stop
@@ -75,9 +88,8 @@ select
         end,
         false
     ) as competing
-from at_risk
+from judged as at_risk
 inner join {{ ref('int_samples') }} as samples on at_risk.sample_id = samples.sample_id
 cross join arms
--- A pair enters a period only if both are at risk at its start.
-where at_risk.start_day < least(at_risk.vaccinated_stop, at_risk.control_stop)
+{{ 'where at_risk.is_entered' if not is_redated }}
 {%- endmacro %}

@@ -165,7 +165,13 @@ def test_follow_up_agrees_with_the_reference(marts, key, pairs, mart):
         assert {row[4] for row in expected} == set(study.levels())
         assert {row[3] for row in expected if row[-1]} == {True, False}
     columns = "pair_id person_id outcome is_vaccinated exposure start_day stop_day event"
-    assert marts.values(mart, key, columns) == in_order(expected)
+    found = marts.values(mart, key, columns)
+    if is_other_dating:
+        replaced = {(row[0], row[2]) for row in found}
+        own = marts.values("cohort_followup", key, columns)
+        kept = [row for row in own if row[2] in outcomes and (row[0], row[2]) not in replaced]
+        found = in_order([*kept, *(row for row in found if row[6] > row[5])])
+    assert found == in_order(expected)
 
 
 def test_covariates_agree_with_the_reference(marts, key, pairs):

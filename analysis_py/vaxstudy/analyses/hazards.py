@@ -200,6 +200,6 @@ def _fit(analysis: HazardRatios, formula: str, frame: pd.DataFrame) -> Fit:
 def _rates(rows: _Followed, exposed: np.ndarray, unexposed: np.ndarray) -> Row:
     counts = two_by_two(rows.event, exposed, unexposed)
     for arm, inside in (("exposed", exposed), ("unexposed", unexposed)):
-        days = counts[f"{arm}_days"] = int(rows.days.sum(where=inside, dtype=np.int64))
+        days = counts[f"{arm}_days"] = int((rows.days * inside).sum(dtype=np.int64))
         counts[f"{arm}_rate"] = 1e5 * counts[f"{arm}_cases"] / days if days else None
     return counts

@@ -13,7 +13,7 @@ from vaxstudy.study.plan import Plan
 from vaxstudy.study.sample import Sample
 from vaxstudy.study.variables import Kind
 
-_REDATED = {"cohort_followup": "cohort_redated", "person_time": "person_time_checks"}
+_FOLLOWUP = "pair_id, is_vaccinated, outcome, exposure, start_day, stop_day, event, competing"
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,22 @@ class Marts:
     def __getitem__(self, mart: str) -> str:
         """A subquery of the sample's rows."""
         keys = self.keys | {"sample": self.plan.built(self.name)}
-        if keys != self.keys:
-            mart = _REDATED.get(mart, mart)
+        if keys != self.keys and mart == "cohort_followup":
+            return replace(self, name=keys["sample"])._under_the_other_dating()
+        if keys != self.keys and mart == "person_time":
+            mart = "person_time_checks"
         own = " and ".join(f"{key} = {self.literal(value)}" for key, value in keys.items())
         return f"(select * from {self.database.mart(mart)} where {own})"
+
+    def _under_the_other_dating(self) -> str:
+        redated = f"{self['cohort_redated']} as redated"
+        return f"""(
+            select {_FOLLOWUP} from {redated} where stop_day > start_day
+            union all
+            select {_FOLLOWUP} from {self["cohort_followup"]} as own
+            where not exists (
+                select 1 from {redated}
+                where redated.pair_id = own.pair_id and redated.outcome = own.outcome))"""
 
     @property
     def records(self) -> str:

@@ -1,2 +1,2 @@
 -- One row per pair member, outcome and period: from start_day up to, not including, stop_day.
-{{ followup('not is_redated') }}
+{{ followup(is_redated=false) }}

@@ -1,2 +1,2 @@
--- As cohort_followup, for severe outcomes under the dating that the study does not use.
-{{ followup('is_redated') }}
+-- The rows that replace those of cohort_followup under the dating that the study does not use.
+{{ followup(is_redated=true) }}

@@ -1,8 +1,9 @@
 models:
   - name: cohort_redated
     description: >
-      As cohort_followup, for severe outcomes under the dating that the study does not use: by the
-      test, or by the event.
+      The rows that replace a pair's in cohort_followup when a severe outcome has the dating that
+      the study does not use: by the test, or by the event. Other pairs are the same under both. A
+      period that the pair then does not enter has a row of no days.
     columns:
       - {name: study, data_type: string, description: The study's name.}
       - name: sample
@@ -31,7 +32,7 @@ models:
           stops their follow-up.
 
 unit_tests:
-  - name: only_the_other_dating_is_followed
+  - name: only_pairs_that_either_dating_ends_are_followed_under_the_other
     model: cohort_redated
     given:
       - {input: ref('int_samples'), rows: [{sample_id: 1}]}
@@ -45,7 +46,13 @@ unit_tests:
       - {input: ref('int_persons'), rows: []}
       - {input: ref('int_cohort_pairs'), rows: []}
       - input: ref('int_pair_periods')
-        rows: [{sample_id: 1, pair_id: 1, start_day: 0, stop_day: 14, vaccinated_days: 30, control_days: 30}]
+        format: csv
+        rows: |
+          sample_id,pair_id,start_day,stop_day,vaccinated_days,control_days
+          1,1,0,14,30,30
+          1,1,4,30,30,30
+          1,2,0,14,30,30
+          1,3,0,14,30,30
       - input: ref('int_member_ends')
         format: csv
         rows: |
@@ -53,9 +60,15 @@ unit_tests:
           1,1,false,death,false,12,true
           1,1,false,death,true,3,true
           1,1,true,death,true,7,false
+          1,2,true,infection,false,5,true
+          1,3,true,death,false,5,true
     expect:
       format: csv
       rows: |
-        outcome,is_vaccinated,stop_day,event,competing
-        death,true,8,false,true
-        death,false,4,true,false
+        pair_id,outcome,is_vaccinated,start_day,stop_day,event,competing
+        1,death,true,0,8,false,true
+        1,death,false,0,4,true,false
+        1,death,true,4,4,false,false
+        1,death,false,4,4,false,false
+        3,death,true,0,14,false,false
+        3,death,false,0,14,false,false

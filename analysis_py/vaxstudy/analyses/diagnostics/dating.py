@@ -166,8 +166,16 @@ def _counts(marts: Marts, outcomes: list[str], subgroups: list[str]) -> pd.DataF
             from (
                 select {kept}, {sums} from (
                     select {keys}, {event} as own_events, stop_day - start_day as own_days,
-                        0 as other_events, 0 as other_days, 0 as shared_events
-                    from {own} as followup where {chosen}
+                        0 as other_events,
+                        case when replaced is null then stop_day - start_day else 0 end
+                            as other_days,
+                        0 as shared_events
+                    from {own} as followup
+                    left join (
+                        select distinct pair_id as replaced, outcome as replaced_in
+                        from {other} as redated
+                    ) as replacements on pair_id = replaced and outcome = replaced_in
+                    where {chosen}
                     union all
                     select {keys}, 0, 0, {event}, stop_day - start_day, 0
                     from {other} as redated where {chosen}
