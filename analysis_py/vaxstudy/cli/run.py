@@ -21,7 +21,7 @@ def add_study_arguments(parser: ArgumentParser) -> None:
         "--memory-limit",
         default=MEMORY_LIMIT,
         metavar="SIZE",
-        help=f"the database spills to disk beyond this (default: {MEMORY_LIMIT})",
+        help=f"for the whole run, whose database spills to disk (default: {MEMORY_LIMIT})",
     )
 
 
