@@ -105,6 +105,7 @@ def run(once):
     return vaxstudy.open(once("competing_events", make) / "out")
 
 
+@pytest.mark.slow
 def test_a_runs_risks_are_survfits(run, tmp_path):
     r = run_r(
         """library(survival)
@@ -131,6 +132,7 @@ def test_a_runs_risks_are_survfits(run, tmp_path):
     assert (ours[1::2] < censoring[1::2] * (1 - 1e-3)).all()
 
 
+@pytest.mark.slow
 def test_competing_events_are_those_of_the_input_files(run):
     def firsts(name, column, rule=None):
         rows = pd.read_csv(run.folder.parent / f"data/{name}.csv", parse_dates=[column])
@@ -152,6 +154,7 @@ def test_competing_events_are_those_of_the_input_files(run):
     assert curves.groupby(["outcome", "arm"]).competing.max().sum() == wanted.sum()
 
 
+@pytest.mark.slow
 def test_the_report_names_each_estimator_and_interval(run):
     page = (run.folder / "report.html").read_text("utf-8")
     assert "main: Aalen-Johansen estimates" in page and "censoring: Kaplan-Meier estimates" in page
@@ -167,6 +170,7 @@ def test_the_report_names_each_estimator_and_interval(run):
 @pytest.mark.parametrize(
     ("rule", "methods"), [("under_5", {"wald", "bootstrap"}), ("opensafely", {"wald"})]
 )
+@pytest.mark.slow
 def test_it_exports_under_either_rule(run, tmp_path, rule, methods):
     assert main(["export", str(run.folder), "--to", str(tmp_path / "to"), "--rule", rule]) == 0
     rows = pd.read_csv(tmp_path / "to/risks.csv").query("analysis == 'main' and status == 'ok'")
@@ -175,6 +179,7 @@ def test_it_exports_under_either_rule(run, tmp_path, rule, methods):
     assert (">Bootstrap<" in page) == ("bootstrap" in methods)
 
 
+@pytest.mark.slow
 def test_the_model_frame_has_the_competing_events(run):
     frame = run.model_frame("frail", "main", "admission", "dosed")
     ours = compare_risks(frame, "is_vaccinated", [30, 120], "days", competing="competing")

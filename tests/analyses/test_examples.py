@@ -7,6 +7,8 @@ from needs import RECURRING, ROOT, run_r, shared
 from vaxstudy.analyses.true_ratios import true_ratios
 from vaxstudy.simulate import Scenario, simulate
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def bogota(tmp_path_factory):
@@ -54,7 +56,6 @@ def test_no_early_death_among_the_vaccinated_is_a_bound_and_an_alarm(bogota):
     assert verdicts["first_13_days"] == "fail" and "repeated_matchings" in verdicts
 
 
-@pytest.mark.slow
 def test_influenza(tmp_path):
     scenario = Scenario(disease="influenza", incidence=3, events_per_person=0)
     simulate(tmp_path / "data", 60_000, 1, scenario)

@@ -60,6 +60,7 @@ def test_a_cohorts_period_in_a_subgroup(demo):
     ) == len(rows)
 
 
+@pytest.mark.slow
 def test_every_model_has_the_rows_that_its_estimates_count(demo):
     fitted = demo.estimates.query(
         "model in ['conditional_logistic', 'logistic', 'cox', 'flexible_parametric']"

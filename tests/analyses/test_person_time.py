@@ -304,6 +304,7 @@ def test_a_few_events_between_a_weeks_end_and_a_months_are_not_given_away(sound)
     assert shown(5) == [True] * 4 and not all(shown(4))
 
 
+@pytest.mark.slow
 def test_bogotas_days_and_deaths_equal_a_count_day_by_day(tmp_path):
     folder = shared("bogota")
     run = vaxstudy.run(ROOT / "examples/bogota/person_time.yml", folder, tmp_path)

@@ -101,6 +101,7 @@ def test_its_output_redraws_and_exports(released, copy, tmp_path):
     assert len(pd.read_csv(tmp_path / "release/estimates.csv")) == len(released.estimates)
 
 
+@pytest.mark.slow
 def test_its_study_files_draw_the_same_pairs_and_give_the_same_estimates(released, tmp_path):
     studies = shared("1/studies", "releases")
     request = Request.of([studies / f"{name}.yml" for name in (*released.studies, "influenza")])

@@ -8,6 +8,8 @@ from vaxstudy.disclosure import RULES, protect
 from vaxstudy.report.source import read_tables
 from vaxstudy.study.schema import Study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def run(once):

@@ -92,6 +92,7 @@ def test_the_stages_one_by_one_on_their_tables(postgres, cluster, small, referen
         vaxstudy.analyse(project, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_date_that_depends_on_the_time_zone_is_refused(postgres, small, tmp_path):
     load(postgres, small, "zoned")
     postgres("alter table zoned.admissions alter admission_date type timestamptz")

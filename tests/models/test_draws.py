@@ -48,12 +48,14 @@ def earlier(tmp_path_factory, tidy):
     return Marts(folder, persons, CUT_STUDIES, threads=3, shuffle=Random(2), cut=CUT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", samples_of(SAME_SEED), ids="-".join)
 def test_row_order_threads_and_other_studies_change_nothing(edges, again, key):
     assert matches(edges, key) == matches(again, key) != []
     assert edges.rows("samples", key) == again.rows("samples", key)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OTHER_SEED)
 def test_another_seed_draws_other_matches_from_the_same_records(edges, again, name):
     key = (name, "main")
@@ -65,6 +67,7 @@ def test_another_seed_draws_other_matches_from_the_same_records(edges, again, na
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", samples_of(CUT_STUDIES), ids="-".join)
 def test_cutting_the_extract_off_leaves_earlier_pairs_unchanged(tidy, earlier, key):
     every = matches(tidy, key)

@@ -37,6 +37,7 @@ def test_dbt_test_passes(clone):
     assert statuses["unit_test"] == statuses["test"] == {"pass"}
 
 
+@pytest.mark.slow
 def test_dbt_run_builds_every_preset_and_every_model_is_documented(clone):
     assert dbt(clone, "run")["model"] == {"success"}
     with duckdb.connect(clone / "vaxstudy.duckdb") as connection:

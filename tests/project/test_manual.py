@@ -18,6 +18,7 @@ def blocks(page, language):
     return found
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     [study] = blocks("docs/tutorial.md", "yaml")

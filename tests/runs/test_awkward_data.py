@@ -142,6 +142,7 @@ def fill_the_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
 
+@pytest.mark.slow
 def test_a_memory_limit_changes_nothing_but_the_speed(demo, registry, tmp_path):
     spilled = []
 
