@@ -8,10 +8,10 @@ demo: .venv/installed
 	$(BIN)/vaxstudy demo --out out/demo
 
 # dbt's own tests run inside pytest, on a copy of the project, so that both share the cores.
-test: .venv/installed-dev .venv/old-duckdb
+test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "not spark and not slow"
 
-test-slow: .venv/installed-dev
+test-slow: .venv/installed-dev .venv/old-duckdb
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m slow
 
 test-spark: .venv/installed-spark

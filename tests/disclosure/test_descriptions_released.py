@@ -9,6 +9,8 @@ from vaxstudy.disclosure import protect
 from vaxstudy.disclosure.model_descriptions import _marks
 from vaxstudy.results.tables import grouped
 
+pytestmark = pytest.mark.slow
+
 
 def test_under_5_keeps_the_spanish_tables_4_and_5_and_says_what_it_leaves_out(release, released):
     tables = released("under_5")

@@ -13,6 +13,8 @@ from vaxstudy.report.release import write_release
 from vaxstudy.results.database import Database
 from vaxstudy.results.identifiers import screened
 
+pytestmark = pytest.mark.slow
+
 HOUSEHOLDS, SIZE = 4, 24
 SECRETS = (b"NHS94", b"Secret", b"LAB77")
 

@@ -1,4 +1,7 @@
+import pytest
 from simulated_names import accuracy, simulate
+
+pytestmark = pytest.mark.slow
 
 KEEP = ("--keep", "truth")
 

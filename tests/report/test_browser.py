@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 _OPEN_ALL = "document.querySelectorAll('details').forEach(part => part.open = true)"
 
 

@@ -10,6 +10,8 @@ import pytest
 from vaxstudy import InputError
 from vaxstudy.results.publishing import aside
 
+pytestmark = pytest.mark.slow
+
 OLD = {"a": "old", "figures/b": "old", "figures/gone": "old", "mine.txt": "the user's"}
 NEW = {"a": "new", "figures/b": "new", "more/added": "new", "mine.txt": "the user's"}
 STEPS = ("replace", "link", "symlink", "unlink", "rmdir", "mkdir")

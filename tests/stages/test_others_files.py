@@ -15,6 +15,8 @@ from vaxstudy.cli import main
 from vaxstudy.results.tables import schema
 from vaxstudy.warehouse.project import shipped_marts
 
+pytestmark = pytest.mark.slow
+
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
@@ -116,7 +118,7 @@ def test_no_file_of_records_is_world_readable(small):
 
 def test_duckdb_1_1_reads_every_table(demo):
     client = ROOT / ".venv/old-duckdb"
-    require(client.is_dir(), "DuckDB 1.1 is not installed: `make test` puts it in .venv/old-duckdb")
+    require(client.is_dir(), "DuckDB 1.1 is not installed: `make test-slow` installs it")
     script = """if True:
         import duckdb, sys
         connection = duckdb.connect(sys.argv[1], read_only=True)

@@ -8,6 +8,8 @@ from vaxstudy.warehouse.dbt import Dbt
 from vaxstudy.warehouse.engines import Options
 from vaxstudy.warehouse.profiles import Profile
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
